@@ -1,13 +1,13 @@
 import { z } from 'zod';
 
+const OBJECT_NAME = /^(?=.{1,253}$)[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$/;
+const NAMESPACE_NAME = /^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$/;
+
 /** A DNS subdomain, as Kubernetes names most objects. Nothing else may reach a request path. */
-export const objectName = z
-  .string()
-  .max(253)
-  .regex(/^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$/, 'not a valid Kubernetes name');
-export const namespaceName = z
-  .string()
-  .regex(/^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$/, 'not a valid namespace name');
+export const objectName = z.string().regex(OBJECT_NAME, 'not a valid Kubernetes name');
+export const namespaceName = z.string().regex(NAMESPACE_NAME, 'not a valid namespace name');
+export const isObjectName = (name: string): boolean => OBJECT_NAME.test(name);
+export const isNamespaceName = (name: string): boolean => NAMESPACE_NAME.test(name);
 
 /** One Kubernetes object. Nodes and other cluster-wide objects have no namespace. */
 export const objectRefSchema = z.object({

@@ -8,6 +8,8 @@ export const environmentSchema = z.object({
   SLACK_SIGNING_SECRET: text.optional(),
   SLACK_API_URL: httpUrl.optional(),
   WEBHOOK_TOKEN: text.optional(),
+  GRAFANA_WEBHOOK_SECRET: text.optional(),
+  PAGERDUTY_WEBHOOK_SECRET: text.optional(),
   REDIS_URL: text.optional(),
   REDIS_CA_CERT: text.optional().describe('A PEM certificate authority to trust for Redis over TLS.'),
   REDIS_SENTINEL_PASSWORD: text.optional(),

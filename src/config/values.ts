@@ -26,3 +26,8 @@ export const httpUrl = text.pipe(z.url({ protocol: /^https?$/, error: 'expected 
 
 /** Secrets never stand in the file: a setting names the environment variable that holds one. */
 export const variableName = text.regex(/^[A-Z_][A-Z0-9_]*$/, 'expected the name of an environment variable');
+
+/** The secrets in a variable that may hold several, so that one can be rotated without a gap. */
+export function splitSecrets(value = ''): string[] {
+  return value.split(/[\s,]+/).filter(Boolean);
+}
