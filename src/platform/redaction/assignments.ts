@@ -20,7 +20,7 @@ const LINE = /.*/y;
 /** The fields of a header end with the line, or with the quotes that it stands in. */
 const FIELDS = /(?:=\\{0,7}"[^"\n]*"|[^"'\r\n])*/y;
 /** What stands in for a value: a template, a nested object, or kubectl's note on a Secret. */
-const PLACEHOLDER = /<set to |\$\{[\w.]{1,80}\}|\{\{ |\{\\{0,7}"|\{\s/y;
+const PLACEHOLDER = /<set to |\$\{[\w.]{1,80}\}|\{\{ |\{\\{0,7}"|\{\s|\{[\w.-]{1,60}:/y;
 
 /** How an error goes on after a colon: "reading password: permission denied". */
 const COMPLAINT =
