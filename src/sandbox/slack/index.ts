@@ -3,6 +3,8 @@ import fastify from 'fastify';
 import { createDelivery } from './delivery.ts';
 import { bot, team, type User, users } from './directory.ts';
 import { createFaults } from './faults.ts';
+import { registerPage } from './page.ts';
+import type { Sidebar } from './page-state.ts';
 import { createPeople } from './people.ts';
 import { createResponses } from './responses.ts';
 import { createSocketMode } from './socket-mode.ts';
@@ -10,6 +12,7 @@ import { type Call, registerWebApi } from './web-api.ts';
 import { createWorkspace, type Message } from './workspace.ts';
 
 export { readable } from './markup.ts';
+export type { Sidebar } from './page-state.ts';
 export type { Message } from './workspace.ts';
 
 export interface SlackOptions {
@@ -20,6 +23,7 @@ export interface SlackOptions {
   rateScale?: number;
   /** How long an acknowledgement may take and a `trigger_id` lasts. */
   ackMs?: number;
+  sidebar?: Sidebar;
 }
 
 const SCOPES = [
@@ -45,6 +49,7 @@ export async function startSlack(options: SlackOptions = {}) {
   const people = createPeople(workspace, delivery, createResponses(server, workspace, calls), ackMs);
   const socketUrl = () => workspace.url.replace('http', 'ws') + sockets.ticket();
   registerWebApi(server, { workspace, tokens, faults, calls, rateScale, socketUrl });
+  registerPage(server, workspace, people, options.sidebar);
   workspace.url = await server.listen({ host: '127.0.0.1', port });
 
   const env = {

@@ -12,12 +12,13 @@ import type { Message, View, Workspace } from './workspace.ts';
 
 const submissionAck = z.object({ response_action: z.string(), view: z.unknown().optional() });
 
-function findControl(surface: Message | View, name: string) {
+function findControl(surface: Message | View, name: string, blockId?: string) {
   for (const block of surface.blocks ?? []) {
     const control = controlsOf(block).find(
       (one) => one.action_id === name || (one.type === 'button' && one.text.text === name),
     );
-    if (control) return { block_id: block.block_id, control };
+    if (control && (blockId ?? block.block_id) === block.block_id)
+      return { block_id: block.block_id, control };
   }
   throw new Error(`There is no button "${name}" to click`);
 }
@@ -81,8 +82,8 @@ export function createPeople(workspace: Workspace, delivery: Delivery, responses
     say,
 
     /** Clicks by `action_id` or label, on the message or view as it was when read. `value` picks from a menu. */
-    click: (user: User, surface: Message | View, name: string, value?: string) => {
-      const { block_id, control } = findControl(surface, name);
+    click: (user: User, surface: Message | View, name: string, value?: string, blockId?: string) => {
+      const { block_id, control } = findControl(surface, name, blockId);
       const choice =
         control.type === 'button'
           ? { text: control.text, style: control.style, value: value ?? control.value }
