@@ -21,15 +21,16 @@ export function formatValue(value: number, unit: Unit = 'number'): string {
 /** "14:05", in UTC. */
 export const clock = (at: number) => new Date(at).toISOString().slice(11, 16);
 
-/** "rose from 2% to 31% at 14:05 UTC". */
-export function describeSummary(summary: Summary, unit?: Unit): string {
+/** "rose from 2% to 31% at 14:05 UTC". A series that is not live says when it ended. */
+export function describeSummary(summary: Summary, unit?: Unit, isLive = true): string {
   const show = (value: number) => formatValue(value, unit);
-  const { trend, baseline, current, extreme, changedAt } = summary;
-  if (changedAt === undefined) return `is steady at ${show(current)}`;
+  const { trend, baseline, current, extreme, changedAt, lastAt } = summary;
+  const [is, end] = isLive ? ['is', ''] : ['was', `, and has no data since ${clock(lastAt)} UTC`];
+  if (changedAt === undefined) return `${is} steady at ${show(current)}${end}`;
   const at = `${clock(changedAt)} UTC`;
   return trend === 'burst'
-    ? `reached ${show(extreme)} after ${at} and is back at ${show(current)}`
-    : `${trend} from ${show(baseline)} to ${show(current)} at ${at}`;
+    ? `reached ${show(extreme)} after ${at} and ${is} back at ${show(current)}${end}`
+    : `${trend} from ${show(baseline)} to ${show(current)} at ${at}${end}`;
 }
 
 /** The labels that tell `series` from the others in `all`. */
@@ -48,12 +49,15 @@ export function describeSeries(all: readonly Series[], unit?: Unit): { summary: 
     return summary ? [{ series, ...summary }] : [];
   });
   const changed = rows.filter((row) => row.trend !== 'steady');
+  const newest = Math.max(...rows.map((row) => row.lastAt));
   const lines = rows
     .sort((a, b) => Number(a.trend === 'steady') - Number(b.trend === 'steady') || b.current - a.current)
     .slice(0, SHOWN)
     .map((row) => {
       const isInstant = row.series.points.length === 1;
-      const what = isInstant ? `is ${formatValue(row.current, unit)}` : describeSummary(row, unit);
+      const what = isInstant
+        ? `is ${formatValue(row.current, unit)}`
+        : describeSummary(row, unit, row.lastAt === newest);
       return `${nameSeries(row.series, all)} ${what}`;
     });
   if (lines.length < 2) return { summary: lines[0] ?? 'No series matched; that is not the same as zero' };

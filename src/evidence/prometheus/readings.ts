@@ -1,0 +1,72 @@
+import type { Signal } from '../../config/telemetry.ts';
+import type { Fact } from '../evidence.ts';
+import { describeSummary } from './describe.ts';
+import { workloadOfPod } from './pods.ts';
+import type { Point, Series, Window } from './series.ts';
+import { SIGNALS } from './signals.ts';
+import { summarise, type Summary } from './summary.ts';
+
+/** One signal of one workload, or for `volume` of one claim. */
+export interface Reading {
+  signal: Signal;
+  namespace?: string;
+  name: string;
+  /** The container that is worst off, for the signals that are about containers. */
+  container?: string;
+  points: Point[];
+  summary: Summary;
+  /** False when the series ended some time ago, so that `summary.current` is not the present. */
+  isLive: boolean;
+  fact: Fact;
+}
+
+/** One query, and whose series it gives. Without `name`, each series says so by its labels. */
+export interface Probe {
+  signal: Signal;
+  query: string;
+  namespace?: string;
+  name?: string;
+}
+
+export function ownerOf(labels: Series['labels']): string | undefined {
+  return labels.persistentvolumeclaim ?? (labels.pod ? workloadOfPod(labels.pod) : labels.service);
+}
+
+function combine(all: readonly Series[], how: 'sum' | 'mean' | 'max'): Point[] {
+  const byTime = new Map<number, { sum: number; max: number; count: number }>();
+  for (const [at, value] of all.flatMap((series) => series.points)) {
+    const { sum, max, count } = byTime.get(at) ?? { sum: 0, max: value, count: 0 };
+    byTime.set(at, { sum: sum + value, max: Math.max(max, value), count: count + 1 });
+  }
+  return [...byTime]
+    .map(([at, totals]): Point => [at, how === 'mean' ? totals.sum / totals.count : totals[how]])
+    .sort(([a], [b]) => a - b);
+}
+
+function worstContainer(all: readonly Series[]): string | undefined {
+  const last = (series: Series): Point => series.points.at(-1) ?? [0, 0];
+  return all.toSorted((a, b) => last(b)[0] - last(a)[0] || last(b)[1] - last(a)[1])[0]?.labels.container;
+}
+
+/** Rolls pods up to their workload, so that a series runs on through a rollout. */
+export function readingsOf(probe: Probe, all: readonly Series[], window: Window): Reading[] {
+  const { signal, namespace, query } = probe;
+  const { title, unit, floor, combine: how } = SIGNALS[signal];
+  const byOwner = new Map<string, Series[]>();
+  for (const series of all) {
+    const name = probe.name ?? ownerOf(series.labels);
+    if (name !== undefined) byOwner.set(name, [...(byOwner.get(name) ?? []), series]);
+  }
+  return [...byOwner].flatMap(([name, own]) => {
+    const points = combine(own, how);
+    const summary = summarise(points, floor);
+    if (!summary) return [];
+    const isLive = isRecent(summary, window);
+    const words = `${title} of ${name} ${describeSummary(summary, unit, isLive)}`;
+    const fact = { source: 'prometheus', summary: words, query };
+    return [{ signal, namespace, name, container: worstContainer(own), points, summary, isLive, fact }];
+  });
+}
+
+/** Whether the series still has samples near the end of the window. */
+export const isRecent = ({ lastAt }: Summary, { from, to }: Window) => to - lastAt <= (to - from) / 20;
