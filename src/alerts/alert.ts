@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { SEVERITIES } from '../config/values.ts';
-import { subjectSchema } from './subject.ts';
+import { type Subject, subjectSchema } from './subject.ts';
 
 export const severitySchema = z.enum(SEVERITIES);
 export type Severity = z.infer<typeof severitySchema>;
@@ -33,9 +33,14 @@ export const alertSchema = z.object({
 });
 export type Alert = z.infer<typeof alertSchema>;
 
-/** Alerts with the same key belong to one incident. The kind is left out so a Service joins its workload. */
+/** The key of the alerts about one named object. The kind is left out so a Service joins its workload. */
+export function groupKeyOfSubject({ cluster, namespace = '', name = '' }: Subject): string {
+  return `${cluster}/${namespace}/object/${name}`;
+}
+
+/** Alerts with the same key belong to one incident. */
 export function groupKeyOf({ subject, name, notice, source, fingerprint }: Alert): string {
   if (notice === 'test') return `${subject.cluster}/test/${source}/${fingerprint}`;
-  const about = subject.name === undefined ? `alert/${name}` : `object/${subject.name}`;
-  return `${subject.cluster}/${subject.namespace ?? ''}/${about}`;
+  if (subject.name !== undefined) return groupKeyOfSubject(subject);
+  return `${subject.cluster}/${subject.namespace ?? ''}/alert/${name}`;
 }

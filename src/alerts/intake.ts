@@ -34,7 +34,7 @@ function fingerprintOf({ fingerprint, labels, notice }: Draft, cluster: string):
   const id = fingerprint
     ? `${cluster}:${fingerprint}`
     : JSON.stringify([cluster, Object.entries(labels).sort()]);
-  return /^[\w.-]{0,63}:\w{1,32}$/.test(id) ? id : hash('sha256', id).slice(0, 32);
+  return /^[\w.:-]{1,96}$/.test(id) ? id : hash('sha256', id).slice(0, 32);
 }
 
 function alertOf(draft: Draft, source: string, cluster: string): Alert {
@@ -43,7 +43,7 @@ function alertOf(draft: Draft, source: string, cluster: string): Alert {
   return {
     source,
     // Clusters may raise the very same alert, whether or not the config tells them apart.
-    fingerprint: fingerprintOf(draft, `${cluster}.${clusterLabelOf(labels) ?? ''}`),
+    fingerprint: fingerprintOf(draft, `${cluster}:${clusterLabelOf(labels) ?? ''}`),
     // A test of the recovery message has nothing to resolve, and would not be shown.
     status: isTest ? 'firing' : draft.status,
     name: cleanLine(draft.name, 200),

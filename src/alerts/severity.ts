@@ -1,8 +1,11 @@
 import type { Severity } from './alert.ts';
 
 const SPELLINGS: [Severity, string][] = [
-  ['critical', 'critical crit page paging error err fatal emergency disaster high major p0 p1 sev0 sev1'],
-  ['warning', 'warning warn ticket medium moderate average minor p2 p3 sev2 sev3'],
+  [
+    'critical',
+    'critical crit page paging error err fatal emergency disaster high major p0 p1 p2 sev0 sev1 sev2',
+  ],
+  ['warning', 'warning warn ticket medium moderate average minor p3 sev3'],
   ['info', 'info informational information notice low none debug p4 p5 sev4 sev5'],
 ];
 const SEVERITY_BY_WORD = new Map(

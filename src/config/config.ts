@@ -1,8 +1,11 @@
 import { type ClusterSettings, DEFAULT_CLUSTER } from './clusters.ts';
-import { type Environment, environmentSchema } from './environment.ts';
+import type { Environment } from './environment.ts';
+import { configError, type Locate, problemsOf } from './problems.ts';
 import { type Settings, settingsSchema } from './schema.ts';
+import { registerCredentials } from './secrets.ts';
+import { parseEnvironment, readVariable, type Variables } from './variables.ts';
 
-export type Variables = Record<string, string | undefined>;
+export type { Variables };
 
 export interface Config extends Omit<Settings, keyof ClusterSettings | 'clusters'> {
   env: Environment;
@@ -13,11 +16,20 @@ export interface Config extends Omit<Settings, keyof ClusterSettings | 'clusters
 }
 
 /** Validates the content of a config file together with the environment. */
-export function parseConfig(file: unknown, variables: Variables): Config {
-  const env = environmentSchema.parse(variables);
-  const { context, namespaces, prometheus, loki, alertmanager, clusters, ...settings } = settingsSchema.parse(
-    file ?? {},
-  );
+export function parseConfig(file: unknown, variables: Variables, locate: Locate = () => 'config'): Config {
+  const env = parseEnvironment(variables);
+  const { data, error } = settingsSchema.safeParse(file ?? {}, { reportInput: true });
+  if (error) throw configError(problemsOf(error), locate);
+
+  // Each is read once, so that the value in use is the one that is masked, even if its file changes.
+  const values = new Map<string, string | undefined>();
+  function secret(name: string): string | undefined {
+    if (!values.has(name)) values.set(name, readVariable(variables, name));
+    return values.get(name);
+  }
+  registerCredentials(env, data, secret);
+
+  const { context, namespaces, prometheus, loki, alertmanager, clusters, ...settings } = data;
   const only = {
     name: DEFAULT_CLUSTER,
     context,
@@ -26,5 +38,5 @@ export function parseConfig(file: unknown, variables: Variables): Config {
     loki: { url: env.LOKI_URL, ...loki },
     alertmanager: { url: env.ALERTMANAGER_URL, ...alertmanager },
   };
-  return { ...settings, env, clusters: clusters ?? [only], secret: (variable) => variables[variable] };
+  return { ...settings, env, clusters: clusters ?? [only], secret };
 }
