@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { AzureOpenAI, OpenAI } from 'openai';
 import type { Config } from '../../config/config.ts';
 import type { Logger } from '../../platform/log.ts';
+import { registerSecret } from '../../platform/redact.ts';
 import { type Dialect, guessDialect, learnFrom, OLLAMA_CONTEXT, shrinkContext } from './dialect.ts';
 import { faultOf, fetchWithPlainErrors } from './faults.ts';
 import { bodyOf, contextLeft, type Prompt } from './prompt.ts';
@@ -39,6 +40,8 @@ function learnFromOllama(reply: Reply, prompt: Prompt, dialect: Dialect): Partia
 }
 
 export function connectModel(config: Config, name: string, log: Logger) {
+  // Servers repeat a wrong key in their error.
+  registerSecret(config.env.OPENAI_API_KEY ?? '');
   const client = openClient(config);
   const dialect = guessDialect(config);
 
