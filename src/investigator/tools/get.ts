@@ -14,6 +14,12 @@ const NOISE = new Set(
   ipFamilies ipFamilyPolicy binaryData`.split(/\s+/),
 );
 const FIRST = ['containers', 'initContainers', 'template', 'spec', 'data', 'status'];
+const ONE_LINE = {
+  collectionStyle: 'flow',
+  flowCollectionPadding: false,
+  lineWidth: 0,
+  doubleQuotedAsJSON: true,
+} as const;
 
 const record = z.record(z.string(), z.unknown());
 const tokenVolume = z.object({ name: z.string().startsWith('kube-api-access-') });
@@ -27,16 +33,11 @@ function withoutNoise(key: string, value: unknown): unknown {
 
 /** One field on each line, the most telling first, so that a cut loses the least. */
 function outline(value: unknown, path = ''): string[] {
+  if (typeof value === 'string')
+    return [`${path}:${value.includes('\n') ? value.replace(/^|\n/g, '\n  ') : ` ${value}`}`];
   const fields = record.safeParse(value).data;
-  if (!fields || !/^$|(?:spec|template|status|data)$/.test(path)) {
-    const style = {
-      collectionStyle: 'flow',
-      flowCollectionPadding: false,
-      lineWidth: 0,
-      blockQuote: false,
-    } as const;
-    return [`${path}: ${stringify(value, style).trim()}`];
-  }
+  if (!fields || !/^$|(?:spec|template|status|data)$/.test(path))
+    return [`${path}: ${stringify(value, ONE_LINE).trim()}`];
   const place = (key: string) => (FIRST.includes(key) ? FIRST.indexOf(key) : FIRST.length);
   return Object.keys(fields)
     .sort((a, b) => place(a) - place(b))
