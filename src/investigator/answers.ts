@@ -16,7 +16,7 @@ export type NamedObject = z.infer<typeof object>;
 
 /** A list, because strict mode has no open records; a record is taken too. */
 const params = z.preprocess(
-  (given) =>
+  (given): unknown =>
     Array.isArray(given)
       ? given
       : Object.entries(given ?? {}).map(([name, value]: [string, unknown]) => ({ name, value })),

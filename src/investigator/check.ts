@@ -7,15 +7,15 @@ import { DEPTHS } from './depth.ts';
 import { cleaned } from './grounding.ts';
 import type { Mcp } from './mcp/servers.ts';
 import type { Check } from './requests.ts';
-import type { createSessions } from './sessions.ts';
+import type { createAllowances } from './allowance.ts';
 
-type Sessions = ReturnType<typeof createSessions>;
+type Allowances = ReturnType<typeof createAllowances>;
 
-async function checkModel(sessions: Sessions): Promise<Check> {
+async function checkModel(allowances: Allowances): Promise<Check> {
   const brief = { instructions: 'Reply with one word.', material: () => 'Are you there?', form: PROSE };
-  const outcome = await sessions.run(DEPTHS.quick, async (session) => {
-    await converse(brief, session);
-    return session.model.dialect.contextTokens;
+  const outcome = await allowances.run(DEPTHS.quick, async (allowance) => {
+    await converse(brief, allowance);
+    return allowance.model.dialect.contextTokens;
   });
   if (outcome.status !== 'answered') return { name: 'Model', ok: false, detail: outcome.reason };
   const { usage, value: context } = outcome;
@@ -42,6 +42,6 @@ async function checkServer(server: McpServer, mcp: Mcp): Promise<Check> {
 }
 
 /** Asks the model one short question, and each MCP server for its tools. */
-export function checkAll(config: Config, sessions: Sessions, mcp: Mcp): Promise<Check[]> {
-  return Promise.all([checkModel(sessions), ...config.mcp.map((server) => checkServer(server, mcp))]);
+export function checkAll(config: Config, allowances: Allowances, mcp: Mcp): Promise<Check[]> {
+  return Promise.all([checkModel(allowances), ...config.mcp.map((server) => checkServer(server, mcp))]);
 }

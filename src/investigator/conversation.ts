@@ -1,3 +1,4 @@
+import { UserError } from '../platform/errors.ts';
 import type { Form } from './answers.ts';
 import type { Meter } from './meter.ts';
 import type { Model } from './model/client.ts';
@@ -13,7 +14,7 @@ export interface Brief<T> {
   tools?: { toolbox: Toolbox; rounds: number; announce: (tools: string[]) => void };
 }
 
-export interface Session {
+export interface Allowance {
   model: Model;
   meter: Meter;
   signal: AbortSignal;
@@ -38,8 +39,11 @@ function readReply<T>({ message, text, finish }: Reply, form: Form<T>): ReturnTy
   return text ? form.read(text) : { problem: 'it was empty' };
 }
 
-/** Lets the model read for some rounds, then gets one valid answer, within the session's tokens and time. */
-export async function converse<T>(brief: Brief<T>, { model, meter, signal, deadline }: Session): Promise<T> {
+/** Lets the model read for some rounds, then gets one valid answer, within the allowance's tokens and time. */
+export async function converse<T>(
+  brief: Brief<T>,
+  { model, meter, signal, deadline }: Allowance,
+): Promise<T> {
   const { instructions, form } = brief;
   let adaptations = 0;
 
@@ -102,7 +106,8 @@ export async function converse<T>(brief: Brief<T>, { model, meter, signal, deadl
         output: Math.min(OUTPUT.answer, meter.leftAfter(prompt), contextLeft(prompt, model.dialect)),
       };
     });
-    const isSmall = (model.dialect.contextTokens ?? Infinity) < 2 * OUTPUT.answer;
+    // A small context goes to the evidence first, unless the reply has proved to need more of it.
+    const isSmall = problem === undefined && (model.dialect.contextTokens ?? Infinity) < 2 * OUTPUT.answer;
     const roomy = isSmall ? undefined : prompts.find(({ output }) => output >= OUTPUT.round);
     const chosen = roomy ?? prompts.find(({ output }) => output >= OUTPUT.least);
     if (chosen) return chosen;
@@ -113,7 +118,13 @@ export async function converse<T>(brief: Brief<T>, { model, meter, signal, deadl
     );
   }
 
-  const explored = brief.tools && (await explore(brief.tools));
+  // A server that chokes on a tool's schema or on a call can still answer from what is known.
+  const explored = await (brief.tools &&
+    explore(brief.tools).catch((error: unknown) => {
+      if (!(error instanceof UserError && error.code === 'model-refused-request')) throw error;
+      brief.tools?.toolbox.giveUp(error.message);
+      return undefined;
+    }));
   let reading = explored && readReply(explored, form);
   for (let attempts = 0; !reading || 'problem' in reading;) {
     if (attempts === ANSWER_ATTEMPTS)

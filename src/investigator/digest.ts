@@ -46,7 +46,11 @@ function causeText(title: string, cause: Cause): string {
 
 function alertPieces(alerts: readonly Alert[], now: number): Piece[] {
   const byName = new Map<string, Alert[]>();
-  for (const alert of alerts) byName.get(alert.name)?.push(alert) ?? byName.set(alert.name, [alert]);
+  for (const alert of alerts) {
+    const group = byName.get(alert.name) ?? [];
+    byName.set(alert.name, group);
+    group.push(alert);
+  }
   return [...byName.values()].slice(0, 6).flatMap(([alert, ...others], index): Piece[] => {
     if (!alert) return [];
     const { name, severity, status, startsAt, notice, caveat, summary, annotations, labels } = alert;

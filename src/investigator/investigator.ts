@@ -22,7 +22,7 @@ import type {
   Unanswered,
   WritingRequest,
 } from './requests.ts';
-import { createSessions } from './sessions.ts';
+import { createAllowances } from './allowance.ts';
 import type { Spending } from './spending.ts';
 import { createToolbox } from './toolbox.ts';
 import { TOOLS } from './tools/registry.ts';
@@ -41,7 +41,7 @@ export type Investigator = NonNullable<ReturnType<typeof createInvestigator>>;
 /** Undefined when no model is configured. Does no I/O, and loads the SDKs only when they are first used. */
 export function createInvestigator({ config, log, runbooks, actions: catalogue, spending }: Options) {
   if (config.env.OPENAI_API_KEY === undefined && config.env.OPENAI_BASE_URL === undefined) return undefined;
-  const sessions = createSessions(config, log.child({ component: 'investigator' }), spending);
+  const allowances = createAllowances(config, log.child({ component: 'investigator' }), spending);
   const mcp = createMcp(config);
 
   /** Puts a report before the model, with the tools and actions that its runbook leaves. */
@@ -68,9 +68,9 @@ export function createInvestigator({ config, log, runbooks, actions: catalogue, 
         .catch(() => undefined);
     };
 
-    const outcome = await sessions.run(depth, async (session) => {
-      const { signal } = session;
-      const rounds = session.model.dialect.tools === 'no' ? 0 : depth.rounds;
+    const outcome = await allowances.run(depth, async (allowance) => {
+      const { signal } = allowance;
+      const rounds = allowance.model.dialect.tools === 'no' ? 0 : depth.rounds;
       const servers = config.mcp.filter(
         ({ name, role, clusters }) =>
           rounds > 0 && permits([name, role]) && (clusters?.includes(cluster.name) ?? true),
@@ -88,7 +88,7 @@ export function createInvestigator({ config, log, runbooks, actions: catalogue, 
       const reading = tools.length > 0 ? { toolbox, rounds, announce } : undefined;
       const said = await converse(
         { instructions: instruct(actions), material, form, tools: reading },
-        session,
+        allowance,
       );
       return { said, ground: { report: known(), seen: toolbox.seen, actions } };
     });
@@ -132,15 +132,15 @@ export function createInvestigator({ config, log, runbooks, actions: catalogue, 
       material: (size: number) => clip(safe, size),
       form: PROSE,
     };
-    const outcome = await sessions.run(DEPTHS.standard, (session) => converse(brief, session));
+    const outcome = await allowances.run(DEPTHS.standard, (allowance) => converse(brief, allowance));
     if (outcome.status !== 'answered') return outcome;
     return { status: outcome.status, usage: outcome.usage, text: cleaned(outcome.value, 8000) };
   }
 
   async function close(): Promise<void> {
-    sessions.stop();
+    allowances.stop();
     await mcp.close();
   }
 
-  return { investigate, answer, write, check: () => checkAll(config, sessions, mcp), close };
+  return { investigate, answer, write, check: () => checkAll(config, allowances, mcp), close };
 }

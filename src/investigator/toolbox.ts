@@ -94,5 +94,6 @@ export function createToolbox(tools: readonly Tool[], context: ToolContext, ledg
     type: 'function',
     function: { name, description, parameters },
   }));
-  return { definitions, run, seen, read };
+  const giveUp = (reason: string) => ledger.gap('model', `it could not use its tools: ${reason}`);
+  return { definitions, run, giveUp, seen, read };
 }

@@ -133,6 +133,7 @@ describe('faults', () => {
     [{ ...failure(429, 'Slow down'), headers: { 'retry-after': '3600' } }, /429 Slow down/, 1],
     [{ ...failure(503, 'Overloaded'), headers: { 'retry-after': '0.01' } }, /503 Overloaded/, 3],
     [{ status: 200, body: '<html>Sign in</html>' }, /check OPENAI_BASE_URL/, 1],
+    [{ status: 200, body: { choices: [{ error: { code: 403, message: 'Flagged' } }] } }, /403 Flagged/, 1],
     [{ refusal: 'I cannot help with that.' }, /refused: I cannot help/, 1],
     [{ content: '', finish: 'content_filter' }, /content filter/, 1],
     [{ content: 'It is probably DNS.' }, /not valid JSON/, 2],
@@ -144,6 +145,19 @@ describe('faults', () => {
       investigation: { status: 'failed', reason: expect.stringMatching(reason) },
     });
     expect(model.requests).toHaveLength(requests);
+  });
+
+  test('a refused round of tools is a gap, and costs neither the answer nor later tools', async () => {
+    const { model, investigate } = await setup();
+    model.script(search, failure(400, 'Unknown tool call id'));
+    const report = await investigate(reportOf('medium'));
+    expect(report.investigation.status).toBe('answered');
+    expect(report.gaps).toEqual([
+      { source: 'model', reason: expect.stringContaining('Unknown tool call id') },
+    ]);
+
+    await investigate(reportOf('medium'));
+    expect(model.requests.at(-1).tools).toBeDefined();
   });
 
   test('a wrong key is named, and not repeated', async () => {

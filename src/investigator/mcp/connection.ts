@@ -96,7 +96,6 @@ export function openMcp(server: McpServer, secret: Config['secret']) {
   const ready = withDeadline(CONNECT_MS, listTools).catch(async (error: unknown) => {
     await client.close();
     const lastWords = redact(stderr).trim().split('\n').at(-1);
-    // eslint-disable-next-line preserve-caught-error -- the message has all of it, and a cause would be printed twice
     throw new Error(`${reasonOf(error)}${lastWords ? ` (it wrote: ${lastWords})` : ''}`);
   });
   return { client, ready };

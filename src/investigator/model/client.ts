@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { AzureOpenAI, OpenAI } from 'openai';
 import type { Config } from '../../config/config.ts';
+import { UserError } from '../../platform/errors.ts';
 import type { Logger } from '../../platform/log.ts';
 import { registerSecret } from '../../platform/redact.ts';
 import { type Dialect, guessDialect, learnFrom, OLLAMA_CONTEXT, shrinkContext } from './dialect.ts';
@@ -51,7 +52,10 @@ export function connectModel(config: Config, name: string, log: Logger) {
   }
 
   function review(reply: Reply, prompt: Prompt, spoken: Dialect): Outcome {
-    if (reply.finish === 'length' && reply.reasoned && spoken.effort === undefined) adopt({ effort: 'low' });
+    if (reply.finish === 'length' && reply.reasoned && spoken.effort === undefined) {
+      // Most of Ollama's models can only think or not.
+      adopt({ effort: reply.isOllama ? 'none' : 'low' });
+    }
     const lesson = reply.isOllama ? learnFromOllama(reply, prompt, spoken) : undefined;
     if (lesson) adopt(lesson);
     const wasCut =
@@ -64,7 +68,11 @@ export function connectModel(config: Config, name: string, log: Logger) {
     // Another investigation may change the dialect meanwhile; a refusal is about the one that was spoken.
     const spoken = { ...dialect };
     const body = bodyOf(name, prompt, spoken);
-    const used = { tools: body.tools !== undefined, format: body.response_format !== undefined };
+    // A server that took tools in the first round has them, whatever it says of a later one.
+    const used = {
+      tools: body.tools !== undefined && !prompt.turns?.length,
+      format: body.response_format !== undefined,
+    };
     for (let attempt = 1; ; attempt++) {
       try {
         const { data: reply } = replySchema.safeParse(await client.chat.completions.create(body, { signal }));
@@ -79,8 +87,9 @@ export function connectModel(config: Config, name: string, log: Logger) {
           return { again: true };
         }
         const wait = retryAfterMs ?? BACKOFF_MS * 2 ** (attempt - 1) * (0.75 + Math.random() / 2);
-        // eslint-disable-next-line preserve-caught-error -- the reason has all of it, and a cause would be printed twice
-        if (!passing || attempt === ATTEMPTS || Date.now() + wait >= deadline) throw new Error(reason);
+        const code = refusal === undefined ? 'model-failed' : 'model-refused-request';
+        if (!passing || attempt === ATTEMPTS || Date.now() + wait >= deadline)
+          throw new UserError(code, reason);
         log.warn(`trying again: ${reason}`);
         await sleep(wait, undefined, { signal });
       }

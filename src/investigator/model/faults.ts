@@ -8,6 +8,10 @@ const wrapped = z.object({ error: problem.or(bare) }).transform(({ error }) => e
 /** OpenAI wraps the error, Gemini puts that in a list, and older vLLM does neither. */
 const errorBody = z.union([wrapped, z.tuple([wrapped], z.unknown()).transform(([first]) => first), problem]);
 
+const errorInSuccess = wrapped.or(
+  z.object({ choices: z.tuple([wrapped], z.unknown()) }).transform(({ choices }) => choices[0]),
+);
+
 /**
  * The SDK drops an error body of any shape but OpenAI's, and takes OpenRouter's errors with status 200
  * for answers. This gives every failure the one shape.
@@ -20,7 +24,7 @@ export async function fetchWithPlainErrors(...request: Parameters<typeof fetch>)
     'retry-after': response.headers.get('retry-after') ?? '',
   };
   const json = await new Response(text).json().catch(() => undefined);
-  const { data: error } = (response.ok ? wrapped : errorBody).safeParse(json);
+  const { data: error } = (response.ok ? errorInSuccess : errorBody).safeParse(json);
   if (response.ok && !error) return new Response(JSON.stringify(json ?? {}), { headers });
   const stated = z.int().min(400).max(599).catch(502).parse(error?.code);
   const message = text.replace(/<[^<>]*>/g, ' ').trim() || response.statusText;

@@ -51,7 +51,12 @@ export const replySchema = z
       // Gemini counts its thinking only in the total.
       total: Math.max(usage.total_tokens, usage.prompt_tokens + usage.completion_tokens),
     },
-    reasoned: Boolean(usage?.completion_tokens_details?.reasoning_tokens),
+    reasoned: [
+      usage?.completion_tokens_details?.reasoning_tokens,
+      usage && usage.total_tokens > usage.prompt_tokens + usage.completion_tokens,
+      choice.message.reasoning ?? choice.message.reasoning_content,
+      choice.message.content?.includes('<think>'),
+    ].some(Boolean),
     isOllama: system_fingerprint === 'fp_ollama',
   }));
 export type Reply = z.infer<typeof replySchema>;

@@ -5,7 +5,7 @@ import { DeadlineError, withDeadline } from '../platform/deadline.ts';
 import { reasonOf, UserError } from '../platform/errors.ts';
 import type { Logger } from '../platform/log.ts';
 import { counter, timer } from '../platform/metrics.ts';
-import type { Session } from './conversation.ts';
+import type { Allowance } from './conversation.ts';
 import type { Depth } from './depth.ts';
 import { cleaned } from './grounding.ts';
 import { createMeter } from './meter.ts';
@@ -31,7 +31,7 @@ function modelName({ env }: Config): string {
 }
 
 /** Gives each piece of work its tokens and its time, and accounts for both. */
-export function createSessions(config: Config, log: Logger, spending?: Spending) {
+export function createAllowances(config: Config, log: Logger, spending?: Spending) {
   const name = modelName(config);
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
@@ -44,7 +44,7 @@ export function createSessions(config: Config, log: Logger, spending?: Spending)
     });
   }
 
-  async function spend<T>(depth: Depth, work: (session: Session) => Promise<T>) {
+  async function spend<T>(depth: Depth, work: (allowance: Allowance) => Promise<T>) {
     connecting ??= import('./model/client.ts').then(({ connectModel }) => connectModel(config, name, log));
     const model = await connecting;
     const grant = await reserve(depth.tokens);
@@ -71,7 +71,7 @@ export function createSessions(config: Config, log: Logger, spending?: Spending)
   /** Never throws: a failure comes back with its reason. */
   async function run<T>(
     depth: Depth,
-    work: (session: Session) => Promise<T>,
+    work: (allowance: Allowance) => Promise<T>,
   ): Promise<{ status: 'answered'; value: T; usage: ModelUsage } | Unanswered> {
     try {
       const result = await spend(depth, work);
