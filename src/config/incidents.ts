@@ -48,6 +48,13 @@ export const incidentSettings = {
       retention: positiveDuration.prefault('30d').describe('How long a closed incident is kept.'),
     })
     .prefault({}),
+  slack: z
+    .strictObject({
+      posts: bucket(5, '1s', 'messages posted to one channel'),
+      updates: bucket(10, '1.5s', 'messages updated, over all channels,'),
+      timeout: positiveDuration.prefault('10s').describe('How long to wait for an answer from Slack.'),
+    })
+    .prefault({}),
   failover: positiveDuration
     .prefault('10s')
     .describe('The work of a replica that is silent this long passes to another.'),

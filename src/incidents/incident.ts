@@ -35,5 +35,20 @@ export const incidentSchema = z.object({
   question: z.string().optional(),
   since: number.optional(),
   parentTs: z.string().optional(),
+  /** When a person last asked for a fresh triage of it. */
+  askedAt: number.optional(),
+  /** The address of its thread, once there is one. */
+  permalink: z.string().optional(),
 });
 export type Incident = z.infer<typeof incidentSchema>;
+
+/** The Redis key of an incident or of one of its parts, which lua/lifecycle.lua lists. */
+export function incidentKey(
+  id: string,
+  part?: 'alerts' | 'firing' | 'groups' | 'entries' | 'messages',
+): string {
+  return part ? `gl:incident:${id}:${part}` : `gl:incident:${id}`;
+}
+
+/** From its third reopening, an incident's ups and downs are no longer announced (as in lua/lifecycle.lua). */
+export const isFlapping = ({ reopens }: Incident) => reopens >= 3;

@@ -10,6 +10,7 @@ export interface Bucket {
 }
 
 const take = defineScript(new URL('lua/take-token.lua', import.meta.url), z.number());
+const pause = defineScript(new URL('lua/pause-bucket.lua', import.meta.url), z.null());
 
 /**
  * Spends a token from a bucket that all replicas share, leaving `reserve` for more urgent callers.
@@ -21,4 +22,9 @@ export function takeToken(redis: Redis, name: string, bucket: Bucket, reserve = 
     [`gl:bucket:${name}`],
     [bucket.burst, bucket.refill, Math.min(reserve, bucket.burst - 1)],
   );
+}
+
+/** Gives no replica a token for `ms` milliseconds, as a `Retry-After` asks. */
+export async function pauseBucket(redis: Redis, name: string, bucket: Bucket, ms: number): Promise<void> {
+  await pause(redis, [`gl:bucket:${name}`], [bucket.burst, bucket.refill, Math.ceil(ms)]);
 }

@@ -1,6 +1,8 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type Job, Queue, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { z } from 'zod';
+import { withDeadline } from './deadline.ts';
 import { reasonOf } from './errors.ts';
 import type { Logger } from './log.ts';
 import { gauge } from './metrics.ts';
@@ -30,7 +32,13 @@ export function createJobs(redis: Redis, log: Logger, lease: number) {
   const options = { connection: redis, prefix: 'gl:queue' };
   const queues = new Map<string, Queue>();
   const workers: Worker[] = [];
-  const warn = (error: unknown) => log.warn({ component: 'jobs' }, reasonOf(error));
+  let running = 0;
+  let isClosed = false;
+
+  function warn(error: unknown): void {
+    // The connection reports an outage once; every queue and worker would repeat it.
+    if (!isClosed && redis.status === 'ready') log.warn({ component: 'jobs' }, reasonOf(error));
+  }
 
   function queueOf(kind: string): Queue {
     const defaultJobOptions = { removeOnComplete: true, removeOnFail: true };
@@ -43,7 +51,7 @@ export function createJobs(redis: Redis, log: Logger, lease: number) {
 
   async function enqueue(name: string): Promise<void> {
     const delay = await jobDelay(redis, [], [name]);
-    if (delay === null) return;
+    if (delay === null || isClosed) return;
     const kind = name.slice(0, name.indexOf(':'));
     const id = name.slice(kind.length + 1);
     const job = await queueOf(kind).add(id, {}, { jobId: `job-${encodeURIComponent(id)}`, delay });
@@ -64,8 +72,12 @@ export function createJobs(redis: Redis, log: Logger, lease: number) {
 
   function startWorker(kind: string, concurrency: number, run: (job: Job) => Promise<void>): Worker {
     queueOf(kind);
-    const timing = { lockDuration: lease, stalledInterval: lease / 2 };
-    const worker = new Worker(kind, run, { ...options, ...timing, concurrency }).on('error', warn);
+    const timing = { lockDuration: lease, stalledInterval: lease / 2, runRetryDelay: 1000 };
+    const counted = (job: Job) => {
+      running += 1;
+      return run(job).finally(() => (running -= 1));
+    };
+    const worker = new Worker(kind, counted, { ...options, ...timing, concurrency }).on('error', warn);
     workers.push(worker);
     return worker;
   }
@@ -101,11 +113,21 @@ export function createJobs(redis: Redis, log: Logger, lease: number) {
     for (const [kind, queue] of queues) depth.set({ queue: kind }, await queue.getWaitingCount());
   }
 
-  /** Stops taking jobs and waits for the running ones, unless `force` is set. */
-  async function close(force = false): Promise<void> {
-    await Promise.all(workers.map((worker) => worker.close(force)));
+  /** Takes no more jobs, and gives the running ones `ms` milliseconds to finish. */
+  async function drain(ms: number): Promise<void> {
+    await withDeadline(ms, async () => {
+      await Promise.all(workers.map((worker) => worker.pause(true)));
+      // With Redis away nothing can finish, so there is nothing to wait for.
+      while (running > 0 && redis.status === 'ready') await sleep(20);
+    });
+  }
+
+  /** Disconnects at once. Jobs still running pass to another worker when their lease ends. */
+  async function close(): Promise<void> {
+    isClosed = true;
+    await Promise.all(workers.map((worker) => worker.close(true)));
     await Promise.all([...queues.values()].map((queue) => queue.close()));
   }
 
-  return { dispatch, request, handle, every, sweep, measure, close };
+  return { dispatch, request, handle, every, sweep, measure, drain, close };
 }

@@ -12,8 +12,8 @@ import type { Logger } from './log.ts';
 export interface PrivateRedis {
   /** The value for `REDIS_URL`: the path of a Unix socket. */
   url: string;
-  pid(): number | undefined;
-  stop(): Promise<void>;
+  pid: () => number | undefined;
+  stop: () => Promise<void>;
 }
 
 /** A program that starts Redis, with the environment that it needs. */
@@ -50,6 +50,12 @@ function isListening(path: string): Promise<boolean> {
       () => false,
     )
     .finally(() => socket.destroy());
+}
+
+/** The socket of the private Redis that a running Greenlight keeps in this data folder, if there is one. */
+export async function runningPrivateRedis(dataDir: string): Promise<string | undefined> {
+  const url = socketFor(resolve(dataDir));
+  return (await isListening(url)) ? url : undefined;
 }
 
 /** Starts a Redis of Greenlight's own, which is restarted if it dies and never outlives this process. */

@@ -24,7 +24,7 @@ export async function startRedis() {
   const redis = connectRedis(server.url, log);
   const jobs = createJobs(redis, log, 10_000);
   onTestFinished(async () => {
-    await jobs.close(true);
+    await jobs.close();
     redis.disconnect();
     await server.stop();
   });

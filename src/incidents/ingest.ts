@@ -1,0 +1,86 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Redis } from 'ioredis';
+import { z } from 'zod';
+import { type Alert, groupKeyOf } from '../alerts/alert.ts';
+import type { Config } from '../config/config.ts';
+import { SEVERITIES } from '../config/values.ts';
+import type { Jobs } from '../platform/jobs.ts';
+import { counter } from '../platform/metrics.ts';
+import { defineScript } from '../platform/script.ts';
+import { routeOf } from './routes.ts';
+
+/** Alerts in one script call: Redis serves nobody else while it runs. */
+const CHUNK = 500;
+const script = defineScript(
+  new URL('lua/ingest.lua', import.meta.url),
+  z.tuple([z.number(), z.array(z.string())]),
+);
+const folded = counter('alerts_folded_total', 'Alerts folded into a storm thread.');
+
+const keyOf = (alert: Alert) => `${alert.subject.cluster}/${alert.source}/${alert.fingerprint}`;
+const rankOf = (alert: Alert) =>
+  alert.status === 'firing' ? SEVERITIES.indexOf(alert.severity) : SEVERITIES.length;
+
+function argumentsFor(alerts: Alert[], config: Config): (string | number)[] {
+  const groups = new Map<string, { lead: Alert; members: Alert[] }>();
+  for (const alert of alerts) {
+    const key = groupKeyOf(alert);
+    const group = groups.get(key) ?? { lead: alert, members: [] };
+    if (rankOf(alert) < rankOf(group.lead)) group.lead = alert;
+    group.members.push(alert);
+    groups.set(key, group);
+  }
+  const { threads, debounce } = config.storms;
+  const args: (string | number)[] = [threads.burst, threads.refill, debounce, config.incidents.reopenWithin];
+  for (const [key, { lead, members }] of groups) {
+    const { channel, mention = '' } = routeOf(lead, config);
+    const kind = lead.notice === 'test' ? 'test' : 'alert';
+    args.push(
+      key,
+      kind,
+      lead.subject.cluster,
+      JSON.stringify(lead.subject),
+      lead.name,
+      lead.severity,
+      keyOf(lead),
+    );
+    args.push(channel, mention, members.length);
+    for (const alert of members) {
+      const started = alert.startsAt ?? (alert.status === 'resolved' ? alert.endsAt : undefined);
+      args.push(keyOf(alert), alert.status, Math.max(0, Math.floor(started ?? 0)), JSON.stringify(alert));
+    }
+  }
+  return args;
+}
+
+/**
+ * Makes the function that stores alerts. It resolves once Redis has them.
+ * Calls in the same turn of the event loop share one script call, which is what makes small requests cheap.
+ */
+export function createIngest(redis: Redis, jobs: Jobs, config: Config): (alerts: Alert[]) => Promise<void> {
+  let batch: { alerts: Alert[]; stored: Promise<void> } | undefined;
+
+  async function storeChunk(alerts: Alert[]): Promise<void> {
+    const [foldedNow, woken] = await script(redis, [], argumentsFor(alerts, config));
+    folded.inc(foldedNow);
+    jobs.dispatch(woken);
+  }
+
+  async function storeSoon(alerts: Alert[]): Promise<void> {
+    await nextTurn();
+    batch = undefined;
+    const chunks = Array.from({ length: Math.ceil(alerts.length / CHUNK) }, (_, n) =>
+      alerts.slice(n * CHUNK, (n + 1) * CHUNK),
+    );
+    await Promise.all(chunks.map(storeChunk));
+  }
+
+  return (alerts) => {
+    if (!batch) {
+      const waiting: Alert[] = [];
+      batch = { alerts: waiting, stored: storeSoon(waiting) };
+    }
+    for (const alert of alerts) batch.alerts.push(alert);
+    return batch.stored;
+  };
+}

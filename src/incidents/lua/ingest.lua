@@ -1,0 +1,103 @@
+-- Stores alerts: deduplicates them, finds or opens the incident of each group, and spends thread tokens.
+-- Running it twice with the same arguments changes nothing more than running it once.
+-- ARGV: thread burst, thread refill ms, debounce ms, reopen window ms; then for each group
+--   key, kind, cluster, subject JSON, title, severity, lead alert's key, channel, mention, alert count;
+--   then for each of its alerts: key, status, start time (0 if unknown), JSON.
+-- Result: { how many new alerts were folded into a storm, the jobs to dispatch }.
+--@include placement.lua
+local RANK = { info = 1, warning = 2, critical = 3 }
+local REMEMBER_RESOLVED = 48 * 3600 * 1000 -- the longest that a sender retries
+local KEEP_RESOLVED = 1000 -- resolved alerts whose details one incident keeps
+local limits = {
+  burst = tonumber(ARGV[1]),
+  refill = tonumber(ARGV[2]),
+  debounce = tonumber(ARGV[3]),
+  reopen_within = tonumber(ARGV[4]),
+}
+local folded = 0
+
+-- Senders repeat and reorder, so a notification may be about a run of the alert that is already over.
+local function has_ended(key, started)
+  return started > 0 and started <= (tonumber(redis.call('GET', 'gl:resolved:' .. key)) or 0)
+end
+
+local function remember_end(key, started)
+  if started > 0 and not has_ended(key, started) then
+    redis.call('SET', 'gl:resolved:' .. key, started, 'PX', REMEMBER_RESOLVED)
+  end
+end
+
+local function resolve(id, key, json)
+  local alerts, firing = key_of(id, 'alerts'), key_of(id, 'firing')
+  redis.call('HDEL', 'gl:firing', key)
+  redis.call('ZREM', firing, key)
+  if redis.call('HLEN', alerts) - redis.call('ZCARD', firing) > KEEP_RESOLVED and key ~= field(id, 'lead') then
+    redis.call('HDEL', alerts, key)
+  else
+    redis.call('HSET', alerts, key, json)
+  end
+end
+
+-- Draws the consequences of what a group's alerts did to one incident.
+local function settle(id, change, group)
+  if change.started + change.stopped > 0 and add_counts(id, change.added, change.started - change.stopped) == 0 then
+    return close(id, 'resolved')
+  end
+  if group.kind == 'test' then return close(id, 'resolved') end
+  if change.has_lead and RANK[group.severity] > RANK[field(id, 'severity')] then escalate(id, group, limits) end
+
+  local storm = field(id, 'storm')
+  for _, touched in ipairs({ id, storm or nil }) do
+    redis.call('HSET', key_of(touched), 'lastAlertAt', now)
+    redis.call('ZADD', 'gl:incidents:open', now, touched)
+  end
+  wake('thread', storm or id, COALESCE)
+  if change.started > 0 then wake('triage', storm or id, limits.debounce) end
+  if storm then folded = folded + change.started end
+end
+
+local function ingest(group, first, last)
+  local changes, own = {}, nil
+  for at = first, last, 4 do
+    local key, status, started, json = ARGV[at], ARGV[at + 1], tonumber(ARGV[at + 2]), ARGV[at + 3]
+    -- A firing alert stays with its incident, even if its sender now words it differently.
+    local id = redis.call('HGET', 'gl:firing', key)
+    local since = id and tonumber(redis.call('ZSCORE', key_of(id, 'firing'), key))
+    local is_new = not id and status == 'firing' and not has_ended(key, started)
+    local is_current = id and (started == 0 or started >= since)
+    if status == 'resolved' then remember_end(key, is_current and math.max(started, since) or started) end
+    if is_new then
+      own = own or incident_for(group, limits)
+      id = own
+    end
+
+    if is_new or is_current then
+      local change = changes[id] or { added = 0, started = 0, stopped = 0 }
+      changes[id] = change
+      if status == 'resolved' then
+        resolve(id, key, json)
+        change.stopped = change.stopped + 1
+      else
+        change.has_lead = change.has_lead or key == group.lead
+        if is_new then redis.call('HSET', 'gl:firing', key, id) end
+        if is_new or redis.call('HGET', key_of(id, 'alerts'), key) ~= json then
+          change.added = change.added + redis.call('HSET', key_of(id, 'alerts'), key, json)
+          change.started = change.started + redis.call('ZADD', key_of(id, 'firing'), 'GT', started, key)
+        end
+      end
+    end
+  end
+  for id, change in pairs(changes) do settle(id, change, group) end
+end
+
+local at = 5
+while at <= #ARGV do
+  local group = {
+    key = ARGV[at], kind = ARGV[at + 1], cluster = ARGV[at + 2], subject = ARGV[at + 3], title = ARGV[at + 4],
+    severity = ARGV[at + 5], lead = ARGV[at + 6], channel = ARGV[at + 7], mention = ARGV[at + 8],
+  }
+  local first = at + 10
+  at = first + 4 * tonumber(ARGV[at + 9])
+  ingest(group, first, at - 1)
+end
+return { folded, woken }
