@@ -1,0 +1,34 @@
+import { pathOf } from '../alerts/subject.ts';
+import type { Cause } from '../diagnosis/report.ts';
+import type { Incident } from '../incidents/incident.ts';
+import type { Pipeline } from './parts.ts';
+
+const MOST_LINKS = 10;
+
+/** Points the open incidents whose cause is the same object at each other. */
+export async function linkByCause(
+  incident: Incident,
+  cause: Cause | undefined,
+  { redis, incidents, config }: Pipeline,
+): Promise<void> {
+  if (!cause?.object || cause.confidence === 'low' || incident.kind === 'request') return;
+  const { object } = cause;
+  const name = `${object.kind}/${pathOf(object)}`;
+  const key = `gl:cause:${incident.subject.cluster}/${name}`;
+  await redis
+    .multi()
+    .zadd(key, incident.id, incident.id)
+    .zremrangebyrank(key, 0, -MOST_LINKS - 2)
+    .pexpire(key, config.incidents.staleAfter)
+    .exec();
+
+  const sharing = (await incidents.getMany(await redis.zrange(key, '0', '-1'))).filter(
+    ({ state }) => state === 'open',
+  );
+  if (sharing.length < 2) return;
+  for (const { id } of sharing) {
+    const others = sharing.map((other) => other.id).filter((other) => other !== id);
+    const at = (await incidents.entries(id)).find((entry) => entry.key === `link:${name}`)?.at ?? Date.now();
+    await incidents.put(id, { type: 'link', key: `link:${name}`, at, object, incidents: others });
+  }
+}

@@ -1,0 +1,65 @@
+import type { Entry, EntryOf } from '../../incidents/entry.ts';
+import { count } from '../../platform/text.ts';
+import {
+  bullets,
+  codeBlock,
+  context,
+  join,
+  link,
+  md,
+  mention,
+  type Message,
+  message,
+  section,
+  time,
+} from './blocks.ts';
+import { nameOf, objectOf } from './incident.ts';
+import type { Thread } from './thread-state.ts';
+import { triageMessage } from './triage.ts';
+
+/** Only news gets a reply. The rest of what happened shows in the root message. */
+function eventMessage({ event }: EntryOf<'event'>, { incident }: Thread): Message | undefined {
+  const called = incident.mention && md` ${mention(incident.mention)}`;
+  switch (event) {
+    case 'reopened':
+      return message(md`🔁 *Firing again:* ${nameOf(incident)}${called}`);
+    case 'flapping':
+      return message(
+        md`🔁 *Flapping:* ${nameOf(incident)} keeps resolving and firing. From now on only the first message changes.`,
+      );
+    case 'escalated':
+      return message(md`🔴 *Now critical:* ${nameOf(incident)}${called}`);
+    default:
+      return undefined;
+  }
+}
+
+function linkMessage({ object, incidents }: EntryOf<'link'>, { linked }: Thread): Message {
+  const headline = md`🔗 *${objectOf(object)}* is also the cause of:`;
+  const others = linked.filter(({ id }) => incidents.includes(id));
+  return message(headline, [
+    section(join([headline, bullets(others.map((other) => link(other.permalink, nameOf(other))))])),
+  ]);
+}
+
+/** The reply that shows an entry, if it has one. */
+export function entryMessage(entry: Entry, thread: Thread): Message | undefined {
+  switch (entry.type) {
+    case 'triage':
+      return triageMessage(entry, thread.incident);
+    case 'follow-up': {
+      const news = entry.alerts > 0 ? `${count(entry.alerts, 'more alert')} since the triage` : 'Fired again';
+      return message(news, [
+        context(md`${news}. Checked again at ${time(entry.checkedAt)}: the diagnosis stands.`),
+      ]);
+    }
+    case 'not-proposed':
+      return message(entry.reason, [
+        section(join([md`🚧 ${entry.reason}`, entry.command && codeBlock(entry.command)])),
+      ]);
+    case 'link':
+      return linkMessage(entry, thread);
+    case 'event':
+      return eventMessage(entry, thread);
+  }
+}

@@ -1,0 +1,97 @@
+import { type ObjectRef, pathOf } from '../../alerts/subject.ts';
+import { leadingCause } from '../../diagnosis/report.ts';
+import { latestTriage } from '../../incidents/entry.ts';
+import type { Incident } from '../../incidents/incident.ts';
+import { clip, formatDuration } from '../../platform/text.ts';
+import {
+  actions,
+  type Block,
+  button,
+  channelLink,
+  context,
+  join,
+  type Markup,
+  md,
+  mention,
+  section,
+  time,
+} from './blocks.ts';
+import type { Thread } from './thread-state.ts';
+
+const SEVERITY_ICON = { critical: '🔴', warning: '🟠', info: '🔵' };
+
+export function iconOf({ kind, state, severity }: Incident): string {
+  if (state === 'resolved') return '✅';
+  if (kind === 'request') return '🔎';
+  return state === 'stale' ? '⚪' : SEVERITY_ICON[severity];
+}
+
+/** "shop/checkout: KubePodCrashLooping". */
+export function nameOf({ kind, subject, title }: Incident): string {
+  const path = kind === 'request' ? '' : pathOf(subject);
+  return clip(`${path && `${path}: `}${title}`.replace(/\s+/g, ' '), 200);
+}
+
+/** "Deployment shop/checkout". */
+export const objectOf = (object: ObjectRef) => `${object.kind} ${pathOf(object)}`;
+
+/** How an incident ended, or nothing while it is open. */
+export function endingOf({
+  kind,
+  state,
+  openedAt,
+  closedAt = openedAt,
+  lastAlertAt,
+  resolvedBy,
+}: Incident): Markup | undefined {
+  if (state === 'open') return undefined;
+  if (state === 'resolved') {
+    return md`*Resolved*${resolvedBy && md` by ${mention(resolvedBy)}`} after ${formatDuration(closedAt - openedAt)}.`;
+  }
+  if (kind === 'request') return undefined;
+  return md`*Stale:* no word from the sender since ${time(lastAlertAt, '{date_short_pretty} {time}')}, and it never resolved.`;
+}
+
+/** The cause, for the channel, so that nobody has to open the thread to learn it. */
+export function causeLine({ entries, proposals }: Thread): Block | undefined {
+  const triage = latestTriage(entries);
+  const cause = triage && leadingCause(triage.report);
+  return (
+    (cause ?? proposals[0]) &&
+    section(
+      join([
+        cause &&
+          md`*${cause.confidence === 'low' ? 'Possible' : 'Likely'} cause:* ${clip(cause.summary, 400)}`,
+        proposals.some(({ state }) => state === 'pending') &&
+          md`
+🚦 A fix is waiting for approval in the thread.
+          `,
+      ]),
+    )
+  );
+}
+
+/** The end of every root message: who has it, where it is, and the buttons. */
+export function footerOf(
+  { incident, cluster, moved }: Thread,
+  ...details: (Markup | string | false | undefined)[]
+) {
+  const { id, state, acknowledgedBy, kind } = incident;
+  return [
+    context(
+      cluster && md`Cluster *${cluster}*`,
+      ...details,
+      `Incident ${id}`,
+      acknowledgedBy && md`👀 ${mention(acknowledgedBy)} is on it`,
+    ),
+    moved &&
+      context(
+        md`⚠️ This belongs in ${channelLink(moved.from)}, where Greenlight cannot post (${moved.reason}). Invite it there.`,
+      ),
+    state === 'open' &&
+      actions(
+        kind !== 'request' && !acknowledgedBy && button('Acknowledge', 'incident.acknowledge', id),
+        button('Resolve', 'incident.resolve', id),
+      ),
+  ];
+}

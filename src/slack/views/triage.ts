@@ -1,0 +1,134 @@
+import { pathOf } from '../../alerts/subject.ts';
+import { type Cause, leadingCause, type ModelUsage, type Report } from '../../diagnosis/report.ts';
+import type { Evidence } from '../../evidence/evidence.ts';
+import type { EntryOf } from '../../incidents/entry.ts';
+import type { Incident } from '../../incidents/incident.ts';
+import { clip, count, formatDuration, listSome } from '../../platform/text.ts';
+import {
+  bullets,
+  codeBlock,
+  context,
+  join,
+  type Markup,
+  md,
+  type Message,
+  message,
+  section,
+} from './blocks.ts';
+import { objectOf } from './incident.ts';
+
+const URGENCY = { now: 'act now', soon: 'act soon', later: 'can wait' };
+const URGENCY_OF_SEVERITY = { critical: 'now', warning: 'soon', info: 'later' } as const;
+const EVIDENCE_SHOWN = 3;
+const EXCERPT_LINES = 6;
+
+const titled = (title: string, body: Markup) => body.markup !== '' && section(md`*${title}*\n${body}`);
+const excerpt = (text: string) => codeBlock(text.split('\n').slice(0, EXCERPT_LINES).join('\n'), 600);
+
+export const usageOf = ({ model, tokens, ms }: ModelUsage) =>
+  `${model}, ${count(tokens, 'token')}, ${formatDuration(ms)}`;
+
+function verdict(cause: Cause | undefined, { gaps, evidence }: Report): Markup {
+  if (cause)
+    return md`*${cause.confidence === 'low' ? 'Possible' : 'Likely'} cause* (${cause.confidence} confidence)\n${cause.summary}`;
+  if (gaps.length === 0)
+    return md`
+_No cause found._ Nothing that Greenlight checked looks broken.
+    `;
+  return md`*No cause found.* ${evidence.length > 0 ? 'Some sources' : 'The sources'} could not be read, so this is no sign of health.`;
+}
+
+function evidenceOf(cause: Cause | undefined, { evidence }: Report): Markup {
+  const cited = cause?.evidence.flatMap((id) => evidence.filter((item) => item.id === id)) ?? evidence;
+  const shown = cited.slice(0, EVIDENCE_SHOWN);
+  const quoted: Evidence | undefined = shown.find(({ detail }) => detail);
+  return join(
+    shown.map((item) => join([md`• ${item.summary}`, item === quoted && excerpt(item.detail ?? '')])),
+  );
+}
+
+function changeOf(cause: Cause | undefined, { changes }: Report, { kind, openedAt }: Incident): Markup {
+  const related = changes.filter(({ object }) => !cause?.object || pathOf(object) === pathOf(cause.object));
+  return join(
+    related.slice(0, 2).map(({ object, revision, at, summary }) => {
+      const when = `${formatDuration(Math.abs(openedAt - at))} ${at <= openedAt ? 'before' : 'after'} the ${kind === 'request' ? 'question' : 'alert'}`;
+      return md`${object.name} revision ${revision}, ${when}: ${clip(summary, 300)}`;
+    }),
+  );
+}
+
+function impactOf(cause: Cause | undefined, { investigation }: Report, { kind, severity }: Incident): Markup {
+  const answer = investigation?.status === 'answered' ? investigation : undefined;
+  const affected = cause?.affected.map(({ name }) => name) ?? [];
+  const byRules =
+    cause?.object &&
+    (affected.length > 0
+      ? `${cause.object.name}, and through it ${listSome(affected, 4)}`
+      : `nothing seen beyond ${objectOf(cause.object)}`);
+  const radius = answer?.blastRadius || byRules;
+  const urgency = answer?.urgency ?? (kind === 'request' ? undefined : URGENCY_OF_SEVERITY[severity]);
+  return join([radius && md`*Blast radius:* ${radius}`, urgency && md`*Urgency:* ${URGENCY[urgency]}`]);
+}
+
+/** When the model and the rules disagree, the one that does not lead is shown too. */
+function dissentOf(
+  cause: Cause | undefined,
+  { causes: [byRules], investigation }: Report,
+): Markup | undefined {
+  if (investigation?.status !== 'answered' || investigation.agrees || !investigation.cause || !byRules)
+    return undefined;
+  const [who, other] =
+    cause === byRules ? ['The model disagrees', investigation.cause] : ['The rules disagree', byRules];
+  return md`*${who}* (${other.confidence} confidence)\n${other.summary}`;
+}
+
+function provenanceOf({ report: { investigation }, ms }: EntryOf<'triage'>): string[] {
+  const rules = `Rule-based diagnosis, ${formatDuration(ms)}`;
+  switch (investigation?.status) {
+    case undefined:
+      return [rules];
+    case 'running':
+      return [rules, `⏳ ${investigation.progress}`];
+    case 'answered':
+      return [
+        `${investigation.cause ? 'AI triage' : `${rules}, read`} by ${usageOf(investigation.usage)}`,
+        investigation.agrees ? 'the rules agree' : (investigation.note ?? ''),
+      ];
+    case 'failed':
+    case 'skipped':
+      return [rules, `No AI triage: ${investigation.reason}`];
+  }
+}
+
+/** The diagnosis, in the order that a reader needs it: what, why to believe it, how bad, what to do. */
+export function triageMessage(entry: EntryOf<'triage'>, incident: Incident): Message {
+  const { report } = entry;
+  const { causes, gaps, runbook } = report;
+  const cause = leadingCause(report);
+  const impact = impactOf(cause, report, incident);
+  const dissent = dissentOf(cause, report);
+  const others = causes.slice(1, 3).map(({ summary }) => clip(summary, 200));
+
+  return message(cause ? `Likely cause: ${cause.summary}` : 'No cause found', [
+    section(verdict(cause, report)),
+    !!runbook?.caution && section(md`⚠️ *Caution:* ${clip(runbook.caution, 600)}`),
+    dissent && section(dissent),
+    titled('What changed', changeOf(cause, report, incident)),
+    titled(cause ? 'Evidence' : 'Checked', evidenceOf(cause, report)),
+    impact.markup !== '' && section(impact),
+    titled(
+      'Next steps',
+      join((cause?.nextSteps ?? []).slice(0, 4).map((step, index) => md`${index + 1}. ${step}`)),
+    ),
+    runbook && !cause && titled(`Runbook: ${runbook.title}`, md`${clip(runbook.excerpt, 600)}`),
+    titled('Also found', bullets(others)),
+    gaps.length > 0 &&
+      context(
+        md`⚠️ Not checked: ${gaps
+          .slice(0, 4)
+          .map(({ source, reason }) => `${source} (${reason})`)
+          .join('; ')}${gaps.length > 4 && ` and ${gaps.length - 4} more`}`,
+      ),
+    context(...provenanceOf(entry), runbook && cause && `Runbook: ${runbook.title}`),
+  ]);
+}
