@@ -24,7 +24,10 @@ const TRACE_KEYS = ['stack_trace', 'stacktrace', 'stack', 'error.stack_trace'];
 const LEVEL_KEYS = ['level', 'severity', 'lvl', 'log.level', 'levelname', 'LogLevel', '@l'];
 
 const CONTINUES =
-  /^(?:\s+\S|Caused by:|Suppressed:|Traceback \(most|During handling of|The above exception|goroutine \d+ \[|created by |\[signal |\}$|--- End of|The last packet |### |; )/;
+  /^(?:\s+\S|Caused by:|Suppressed:|Traceback \(most|During handling of|The above exception|goroutine \d+ \[|created by |\[signal |\}$|--- End of|---> |The last packet |### |; )/;
+/** Some collectors strip indentation, so a frame is known by its shape too. */
+const FRAME =
+  /^\s*(?:at [\w$<][^\s(]*(?: \[as \w+\])? ?\(|at (?:async |new |\/|node:|file:)|File "[^"]*", line |\.\.\. \d+ (?:more|common))/;
 const EXCEPTION = /^(?:[\w$]+\.)*[\w$]*(?:Exception|Error|Throwable)\b(?: \(\w+\))?(?::|$)/;
 const GO_FRAME = /^[\w./*()[\]-]+\(.*\)$/;
 const LEVEL_WORD =
@@ -86,15 +89,14 @@ function toEntry({ at, text }: LogLine): Entry {
 }
 
 function continues({ message, trace, level }: Entry, text: string): boolean {
-  if (CONTINUES.test(text)) return level !== 'info' || /^\s+at |^\s{6}/.test(text) || trace.length > 0;
+  if (FRAME.test(text)) return true;
+  if (CONTINUES.test(text)) return level !== 'info' || trace.length > 0 || /^\s{6}/.test(text);
   if (/^(?:panic|fatal error):/.test(message)) return GO_FRAME.test(text);
   const last = trace.at(-1) ?? message;
   const isPython = [message, ...trace.slice(0, 2)].some((line) => line.startsWith('Traceback'));
   // Python names the exception after its frames; Java and Node name it after the line that reports it.
   if (isPython) return /^\s/.test(last) && /^[\w.]+(?::|$)/.test(text);
-  return (
-    EXCEPTION.test(text) && level !== 'info' && !EXCEPTION.test(message) && !/^\s+(?:at |\.\.\.)/.test(last)
-  );
+  return EXCEPTION.test(text) && level !== 'info' && !EXCEPTION.test(message) && !FRAME.test(last);
 }
 
 /** Reads plain text, JSON or logfmt, and keeps each stack trace with the line that it follows. */
@@ -117,7 +119,7 @@ export function toEntries(lines: readonly LogLine[]): Entry[] {
 }
 
 export const isFrame = (line: string): boolean =>
-  /^\s+(?:at |File "|\.\.\. \d+ |\/|\^)|^goroutine |^created by /.test(line) || GO_FRAME.test(line);
+  FRAME.test(line) || /^\s+[/^]|^goroutine |^created by /.test(line) || GO_FRAME.test(line);
 
 /** The innermost exception of a stack trace. */
 export function deepestCause({ message, trace }: Entry): string | undefined {
