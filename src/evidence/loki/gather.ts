@@ -2,8 +2,7 @@ import { withDeadline } from '../../platform/deadline.ts';
 import { reasonOf } from '../../platform/errors.ts';
 import type { Ledger } from '../evidence.ts';
 import { type Inquiry, onsetOf, serviceLabelsOf } from '../prometheus/inquiry.ts';
-import { equals, matches, quote } from '../prometheus/matchers.ts';
-import { podPattern } from '../prometheus/pods.ts';
+import { equals, escapeRegex, matches, quote } from '../prometheus/matchers.ts';
 import type { LogLine, Loki } from './client.ts';
 import type { Scheme } from './scheme.ts';
 
@@ -12,6 +11,17 @@ export const TROUBLE = `|~ ${quote('(?i)error|exception|fatal|panic|fail|refused
 
 const LEAD_MS = 15 * 60_000;
 const LINES = 500;
+
+// Kubernetes leaves vowels out of the random parts of names, so `api-worker-0` is not a pod of `api`.
+const RANDOM = '[bcdfghjklmnpqrstvwxz2456789]';
+const POD_SUFFIX = `(-[0-9]+|-${RANDOM}{5}|-(${RANDOM}{5,10}|[0-9a-f]{8,10})-[a-z0-9]{5})?`;
+const LONGEST_PREFIX = 58;
+
+/** The names of a workload's pods, those that are gone included. A long name is cut, hash and all. */
+function podPattern(workload: string): string {
+  const isCut = `${workload}-0123456789-`.length > LONGEST_PREFIX;
+  return escapeRegex(workload.slice(0, LONGEST_PREFIX)) + (isCut ? '.*' : POD_SUFFIX);
+}
 
 /** The lines of one workload, or of a whole namespace. */
 export function selectorFor(scheme: Scheme, namespace: string, workload?: string): string {

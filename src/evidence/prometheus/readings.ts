@@ -1,7 +1,7 @@
+import { workloadOfPod } from '../../alerts/pod-name.ts';
 import type { Signal } from '../../config/telemetry.ts';
 import type { Fact } from '../evidence.ts';
 import { describeSummary } from './describe.ts';
-import { workloadOfPod } from './pods.ts';
 import type { Point, Series, Window } from './series.ts';
 import { SIGNALS } from './signals.ts';
 import { summarise, type Summary } from './summary.ts';
