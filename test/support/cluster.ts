@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import { promisify } from 'node:util';
 import { onTestFinished } from 'vitest';
 import { startCluster as start } from '../../src/sandbox/kubernetes/index.ts';
+import { startShop as openShop } from '../../src/sandbox/stories/shop.ts';
 
 const FATES = {
   crash: { state: 'crash', log: ['starting', 'panic: assignment to entry in nil map'] },
@@ -15,12 +16,15 @@ const FATES = {
 /** An image's tag says what becomes of its container. Any other tag is healthy. */
 const fateByTag = ({ container }) => FATES[container.image.split(':').at(-1)];
 
-/** A sandbox cluster for this test alone. */
-export async function startCluster(options = {}) {
-  const cluster = await start({ fate: fateByTag, ...options });
+function forThisTest(cluster) {
   onTestFinished(() => cluster.stop());
   return cluster;
 }
+
+export const startCluster = async (options = {}) => forThisTest(await start({ fate: fateByTag, ...options }));
+
+/** The demo's healthy shop, ready for a story. Its rollouts finish at once. */
+export const startShop = async (options = {}) => forThisTest(await openShop({ stepMs: 0, ...options }));
 
 /** Runs the real kubectl against the cluster as its admin, and returns what it printed. */
 export async function kubectl(cluster, ...args) {

@@ -24,7 +24,8 @@ const backOffSeconds = (restarts: number) => Math.min(300, 10 * 2 ** (restarts -
 
 function keepRunning({ store, pod, log, before }: Run, fate: Fate & { state: 'running' }): ContainerStatus {
   const lines = fate.log ?? [];
-  if (!before.state?.running) log.current = [];
+  // With the clock set back, what the container wrote after that time has not happened.
+  log.current = before.state?.running ? log.current.filter(({ time }) => time <= store.now()) : [];
   const isWritten = lines.every((text, index) => log.current.at(index - lines.length)?.text === text);
   if (!isWritten) log.current = [...log.current.slice(-MAX_LINES), ...linesUpTo(store.now(), lines)];
   const ready = fate.ready ?? true;

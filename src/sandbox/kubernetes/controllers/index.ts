@@ -8,6 +8,7 @@ import { syncEndpoints } from './endpoints.ts';
 import { syncJobs } from './jobs.ts';
 import { createKubelet } from './kubelet.ts';
 import { syncNodes } from './nodes.ts';
+import { expireEvents } from './records.ts';
 import { syncReplicaSets } from './replica-sets.ts';
 import { schedule } from './scheduler.ts';
 import { syncStatefulSets } from './stateful-sets.ts';
@@ -27,6 +28,7 @@ export function createControllers(store: Store, logs: Logs, fateOf: FateOf) {
     schedule,
     syncEndpoints,
     syncBudgets,
+    expireEvents,
   ];
 
   /** Runs each controller once, and says whether any of them changed something. */

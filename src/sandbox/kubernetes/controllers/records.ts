@@ -45,6 +45,14 @@ export function emit(
   store.put({ ...fresh, ...repeat });
 }
 
+const EVENT_LIFE_MS = 3_600_000;
+
+export function expireEvents(store: Store): void {
+  for (const old of store.list('Event')) {
+    if (store.now() - Date.parse(old.lastTimestamp ?? '') > EVENT_LIFE_MS) store.remove(old);
+  }
+}
+
 interface Condition {
   type: string;
   status: string;
