@@ -14,7 +14,7 @@ const FATES = {
 };
 
 /** An image's tag says what becomes of its container. Any other tag is healthy. */
-const fateByTag = ({ container }) => FATES[container.image.split(':').at(-1)];
+export const fateByTag = ({ container }) => FATES[container.image.split(':').at(-1)];
 
 function forThisTest(cluster) {
   onTestFinished(() => cluster.stop());
