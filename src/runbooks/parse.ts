@@ -25,14 +25,21 @@ function splitFrontMatter(lines: Item[]): Fields & { body: Item[] } {
 
 /** Splits at headings. A `#` inside a code block is a comment, not a heading. */
 function splitSections(lines: readonly Item[]) {
-  let current = { heading: '', lines: new Array<Item>() };
+  let current = { heading: '', isTitle: false, lines: new Array<Item>() };
   const sections = [current];
   let isCode = false;
   for (const line of lines) {
     if (/^\s*(```|~~~)/.test(line.value)) isCode = !isCode;
     const heading = isCode ? undefined : /^ {0,3}(?:#{1,6}\s+|#{2,6}(?=\w))(\S.*)$/.exec(line.value)?.[1];
     if (heading === undefined) current.lines.push(line);
-    else sections.push((current = { heading: heading.trim().replace(/ #+$/, '').trim(), lines: [] }));
+    else
+      sections.push(
+        (current = {
+          heading: heading.trim().replace(/ #+$/, '').trim(),
+          isTitle: !line.value.includes('##'),
+          lines: [],
+        }),
+      );
   }
   return sections;
 }
@@ -59,7 +66,7 @@ export function parseRunbook(text: string): Parsed {
     }))
     .filter(({ heading, text: body }) => heading || body);
   return {
-    title: header.title ?? sections.find(({ heading }) => heading)?.heading,
+    title: header.title ?? all.find((section) => section.isTitle && !isMeta(section))?.heading,
     header,
     sections,
     problems: [...written.flatMap((part) => part.problems), ...problems].sort((a, b) => a.line - b.line),

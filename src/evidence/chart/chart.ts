@@ -9,6 +9,8 @@ export const chartSchema = z.object({
   unit: z.enum(UNITS),
   from: z.number(),
   to: z.number(),
+  /** The time between samples. A longer one is drawn as a gap. */
+  step: z.number(),
   /** The one that matters first. */
   lines: z.array(z.object({ label: z.string(), points: z.array(z.tuple([z.number(), z.number()])) })),
   threshold: z.number().optional(),

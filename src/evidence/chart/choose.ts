@@ -5,6 +5,7 @@ import { inOrderOfOnset } from '../prometheus/compare.ts';
 import { describeSummary } from '../prometheus/describe.ts';
 import type { Metrics } from '../prometheus/gather.ts';
 import type { Reading } from '../prometheus/readings.ts';
+import { type Point, stepOf } from '../prometheus/series.ts';
 import { SIGNALS } from '../prometheus/signals.ts';
 import type { Chart } from './chart.ts';
 
@@ -14,10 +15,11 @@ interface Findings {
   evidence: readonly Evidence[];
 }
 
-type Plot = Pick<Chart, 'title' | 'caption' | 'unit' | 'lines' | 'threshold'>;
+type Plot = Pick<Chart, 'title' | 'caption' | 'unit' | 'lines' | 'threshold'> & { changedAt?: number };
 
 const MAX_LINES = 3;
 const MAX_ROLLOUTS = 3;
+const MIN_LEAD_MS = 15 * 60_000;
 
 /** The reading, beside the same signal of other services: those in trouble first. */
 function plotReading(reading: Reading, all: readonly Reading[]): Plot {
@@ -30,6 +32,7 @@ function plotReading(reading: Reading, all: readonly Reading[]): Plot {
   return {
     title: `${title} of ${reading.name}`,
     caption: describeSummary(reading.summary, unit, reading.isLive),
+    changedAt: reading.summary.changedAt,
     unit,
     lines: [reading, ...others].slice(0, MAX_LINES).map(({ name, points }) => ({ label: name, points })),
   };
@@ -41,8 +44,8 @@ function choosePlot(
 ): Plot | undefined {
   const measured = alerts.find(({ lines }) => (lines[0]?.points.length ?? 0) > 1);
   if (measured) {
-    const { alert, words, unit, lines, threshold } = measured;
-    return { title: alert.name, caption: words.replace(/ \(threshold .*/, ''), unit, lines, threshold };
+    const { alert, words, unit, lines, threshold, changedAt } = measured;
+    return { title: alert.name, caption: words, unit, lines, threshold, changedAt };
   }
   const cited = (causes[0]?.evidence ?? []).flatMap((id) => {
     const summary = evidence.find((item) => item.id === id)?.summary;
@@ -57,23 +60,25 @@ function choosePlot(
 export function chartFor(metrics: Metrics, findings: Findings): Chart | undefined {
   const plot = choosePlot(metrics, findings);
   if (!plot) return undefined;
-  const { from, to } = metrics.window;
-  const suspects = [metrics.subject, findings.causes[0]?.object?.name];
+  const { window, alertAt, subject } = metrics;
+  const { changedAt = window.from, ...shown } = plot;
+  const suspects = [subject, findings.causes[0]?.object?.name];
   const isSuspect = (change: Findings['changes'][number]) => Number(suspects.includes(change.object.name));
-  return {
-    ...plot,
-    from,
-    to,
-    title: redact(plot.title),
-    lines: plot.lines.map(({ label, points }) => ({
-      label: redact(label),
-      points: points.map(([at, value]) => [at, Number(value.toPrecision(6))]),
-    })),
-    alertAt: metrics.alertAt,
-    rollouts: findings.changes
-      .filter(({ at }) => at >= from && at <= to)
-      .sort((a, b) => isSuspect(b) - isSuspect(a) || b.at - a.at)
-      .slice(0, MAX_ROLLOUTS)
-      .map(({ at, object, revision }) => ({ at, label: `${object.name} rev ${revision}` })),
-  };
+  const rollouts = findings.changes
+    .filter(({ at }) => at >= window.from && at <= window.to)
+    .sort((a, b) => isSuspect(b) - isSuspect(a) || b.at - a.at)
+    .slice(0, MAX_ROLLOUTS)
+    .map(({ at, object, revision }) => ({ at, label: `${object.name} rev ${revision}` }));
+
+  // A long calm would squeeze a fresh incident against the right edge.
+  const first = Math.min(changedAt, alertAt ?? changedAt, ...rollouts.map(({ at }) => at));
+  const from = Math.max(window.from, first - Math.max(MIN_LEAD_MS, 2 * (window.to - first)));
+  const lines = plot.lines.map(({ label, points }) => ({
+    label: redact(label),
+    points: points
+      .filter(([at]) => at >= from)
+      .map(([at, value]): Point => [at, Number(value.toPrecision(6))]),
+  }));
+  const step = stepOf(window) * 1000;
+  return { ...shown, title: redact(plot.title), from, to: window.to, step, lines, alertAt, rollouts };
 }

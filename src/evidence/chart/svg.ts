@@ -1,6 +1,6 @@
 import { clip } from '../../platform/text.ts';
 import { clock, formatValue } from '../prometheus/describe.ts';
-import { type Point, stepOf } from '../prometheus/series.ts';
+import type { Point } from '../prometheus/series.ts';
 import type { Chart } from './chart.ts';
 import { scale, timeTicks, valueTicks } from './scales.ts';
 
@@ -83,7 +83,7 @@ export function drawChart(chart: Chart): string {
       : [{ at: alertAt, label: `alert ${clock(alertAt)}`, colour: RED }]),
     ...chart.rollouts.map(({ at, label }) => ({ at, label: `rollout ${label}`, colour: PURPLE })),
   ].sort((a, b) => b.at - a.at);
-  const caption = chart.caption.split(/, and (?=has no data)/);
+  const caption = chart.caption.match(/\S.{0,49}(?= |$)/g) ?? [];
   const eventsTop = 58 + caption.length * ROW;
   const top = eventsTop + events.length * ROW + 12;
   const bottom = top + PLOT_HEIGHT;
@@ -100,7 +100,7 @@ export function drawChart(chart: Chart): string {
   const parts = [
     tag('rect', { width: WIDTH, height, fill: '#fff' }),
     text(fit(chart.title, WIDTH - 2 * MARGIN, 26), MARGIN, 40, INK, { 'font-size': 26, 'font-weight': 600 }),
-    ...caption.map((words, row) => text(fit(words, WIDTH), MARGIN, 68 + row * ROW, GREY)),
+    ...caption.map((words, row) => text(words, MARGIN, 68 + row * ROW, GREY)),
     ...ticks.flatMap((tick) => [
       rule(left, y(tick), right, y(tick), tick === 0 ? '#bdc1c6' : '#e8eaed', { 'stroke-width': 1.5 }),
       text(formatValue(tick, unit), left - 10, y(tick) + 7, GREY, { 'text-anchor': 'end' }),
@@ -119,7 +119,7 @@ export function drawChart(chart: Chart): string {
     ...lines
       .map(({ points }, index) =>
         tag('path', {
-          d: pathOf(points, stepOf(chart) * 1000, x, y),
+          d: pathOf(points, chart.step, x, y),
           fill: 'none',
           stroke: LINE_COLOURS[index] ?? GREY,
           'stroke-width': index === 0 ? 4 : 2.5,

@@ -1,7 +1,7 @@
 import type { Alert } from '../../alerts/alert.ts';
 import type { Fact } from '../evidence.ts';
 import type { Prometheus } from './client.ts';
-import { describeSummary, formatValue, nameSeries, type Unit } from './describe.ts';
+import { clock, describeSummary, formatValue, nameSeries, type Unit } from './describe.ts';
 import { quote } from './matchers.ts';
 import { isRecent } from './readings.ts';
 import type { Point, Series, Window } from './series.ts';
@@ -17,6 +17,7 @@ export interface AlertSeries {
   lines: { label: string; points: Point[] }[];
   /** How the first line moved, in words. */
   words: string;
+  changedAt?: number;
   fact: Fact;
 }
 
@@ -56,25 +57,42 @@ export async function readAlertSeries(
   const { query, against, threshold } = measure;
   const [all, others] = await Promise.all([
     prometheus.range(narrowed(query, alert), options),
-    // The other side may be a scalar, which cannot be narrowed. The alert's own series stands without it.
+    // The other side may be a scalar, which cannot be narrowed; the alert's own series stands without it.
     against === undefined ? [] : prometheus.range(narrowed(against, alert), options).catch(() => []),
   ]);
   const unit = unitOf(measure);
   const own = seriesOfAlert(all, alert);
-  const summary = own && summarise(own.points);
-  const described = (words: string, lines: AlertSeries['lines']): AlertSeries => {
-    const fact = { source: 'prometheus', summary: `The value behind ${alert.name} ${words}`, query };
-    return { alert, unit, threshold, lines, words, fact };
-  };
-  if (!own || !summary) return described('has no series; that is not the same as zero', []);
+  const summary = own && summarise(own.points, { trustLast: true });
+  const factOf = (words: string) => ({
+    source: 'prometheus',
+    summary: `The value behind ${alert.name} ${words}`,
+    query,
+  });
+  if (!own || !summary) {
+    const words = 'has no series; that is not the same as zero';
+    return { alert, unit, lines: [], words, fact: factOf(words) };
+  }
 
   const other = seriesOfAlert(others, alert);
   const limit = threshold ?? other?.points.at(-1)?.[1];
   const versus = threshold === undefined ? 'compared with' : 'threshold';
-  const words = describeSummary(summary, unit, isRecent(summary, options));
+  const moved = describeSummary(summary, unit, isRecent(summary, options));
+  // Some series, such as the reason why a container waits, exist only while something is wrong.
+  const born = own.points[0]?.[0] ?? options.from;
+  const isNew = summary.trend === 'steady' && born - options.from > (options.to - options.from) / 10;
+  const words = isNew ? `appeared at ${clock(born)} UTC and ${moved}` : moved;
   const lines = [own, ...(other ? [other] : [])].map((series, index) => ({
     label: series.labels.__name__ ?? (index === 0 ? nameSeries(own, all) : 'compared with'),
     points: series.points,
   }));
-  return described(limit === undefined ? words : `${words} (${versus} ${formatValue(limit, unit)})`, lines);
+  const compared = limit === undefined ? '' : ` (${versus} ${formatValue(limit, unit)})`;
+  return {
+    alert,
+    unit,
+    threshold,
+    lines,
+    words,
+    changedAt: isNew ? born : summary.changedAt,
+    fact: factOf(words + compared),
+  };
 }

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { Alert } from '../../alerts/alert.ts';
 import { SEVERITIES } from '../../config/values.ts';
 import { withDeadline } from '../../platform/deadline.ts';
@@ -9,7 +10,7 @@ import { compareServices, inOrderOfOnset } from './compare.ts';
 import { formatValue } from './describe.ts';
 import { type Inquiry, windowOf } from './inquiry.ts';
 import { probesOf, type Scope, scopesOf } from './probes.ts';
-import { type Reading, readingsOf } from './readings.ts';
+import { type Answer, type Reading, readingsOf } from './readings.ts';
 import type { Window } from './series.ts';
 import { SIGNALS } from './signals.ts';
 import { expressionOf } from './threshold.ts';
@@ -77,17 +78,17 @@ export async function gatherMetrics(
 
   /** The inventory and the queries share one deadline, and what arrived in time is kept. */
   async function read(scope: Scope): Promise<Reading[]> {
-    const results: Reading[][] = [];
+    const answers: Answer[] = [];
     await withDeadline(timeout, async (signal) => {
-      const probes = await probesOf(prometheus, scope, signal);
+      for (const probe of await probesOf(prometheus, scope, signal)) answers.push({ probe, all: [] });
+      setMaxListeners(answers.length + 1, signal);
       await Promise.all(
-        probes.map(async (probe, index) => {
-          const series = await prometheus.range(probe.query, { ...window, signal }).catch(gap);
-          results[index] = readingsOf(probe, series, window);
+        answers.map(async (answer) => {
+          answer.all = await prometheus.range(answer.probe.query, { ...window, signal }).catch(gap);
         }),
       );
     }).catch(gap);
-    return results.flat();
+    return readingsOf(answers, window);
   }
 
   const scopes = scopesOf(prometheus, inquiry);

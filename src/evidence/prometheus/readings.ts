@@ -32,14 +32,28 @@ export function ownerOf(labels: Series['labels']): string | undefined {
   return labels.persistentvolumeclaim ?? (labels.pod ? workloadOfPod(labels.pod) : labels.service);
 }
 
-function combine(all: readonly Series[], how: 'sum' | 'mean' | 'max'): Point[] {
-  const byTime = new Map<number, { sum: number; max: number; count: number }>();
-  for (const [at, value] of all.flatMap((series) => series.points)) {
-    const { sum, max, count } = byTime.get(at) ?? { sum: 0, max: value, count: 0 };
-    byTime.set(at, { sum: sum + value, max: Math.max(max, value), count: count + 1 });
+/** Looks up how many requests a pod had at a time. Without traffic to go by, all pods weigh the same. */
+function weightsOf(traffic: readonly Series[]) {
+  const byPod = new Map(traffic.map(({ labels, points }) => [labels.pod, new Map(points)]));
+  return ({ labels }: Series, at: number) => byPod.get(labels.pod)?.get(at) ?? 1;
+}
+
+function combine(
+  all: readonly Series[],
+  how: 'sum' | 'mean' | 'max',
+  weightOf: ReturnType<typeof weightsOf>,
+): Point[] {
+  const byTime = new Map<number, { sum: number; max: number; weights: number }>();
+  for (const series of all) {
+    for (const [at, value] of series.points) {
+      const weight = how === 'mean' ? weightOf(series, at) : 1;
+      const { sum, max, weights } = byTime.get(at) ?? { sum: 0, max: value, weights: 0 };
+      byTime.set(at, { sum: sum + weight * value, max: Math.max(max, value), weights: weights + weight });
+    }
   }
   return [...byTime]
-    .map(([at, totals]): Point => [at, how === 'mean' ? totals.sum / totals.count : totals[how]])
+    .filter(([, { weights }]) => weights > 0)
+    .map(([at, totals]): Point => [at, how === 'mean' ? totals.sum / totals.weights : totals[how]])
     .sort(([a], [b]) => a - b);
 }
 
@@ -48,8 +62,20 @@ function worstContainer(all: readonly Series[]): string | undefined {
   return all.toSorted((a, b) => last(b)[0] - last(a)[0] || last(b)[1] - last(a)[1])[0]?.labels.container;
 }
 
+export interface Answer {
+  probe: Probe;
+  all: Series[];
+}
+
 /** Rolls pods up to their workload, so that a series runs on through a rollout. */
-export function readingsOf(probe: Probe, all: readonly Series[], window: Window): Reading[] {
+export function readingsOf(answers: readonly Answer[], window: Window): Reading[] {
+  const weightOf = weightsOf(
+    answers.flatMap(({ probe, all }) => (probe.signal === 'traffic' ? all : [])).reverse(),
+  );
+  return answers.flatMap((answer) => rollUp(answer, weightOf, window));
+}
+
+function rollUp({ probe, all }: Answer, weightOf: ReturnType<typeof weightsOf>, window: Window): Reading[] {
   const { signal, namespace, query } = probe;
   const { title, unit, floor, combine: how } = SIGNALS[signal];
   const byOwner = new Map<string, Series[]>();
@@ -58,8 +84,8 @@ export function readingsOf(probe: Probe, all: readonly Series[], window: Window)
     if (name !== undefined) byOwner.set(name, [...(byOwner.get(name) ?? []), series]);
   }
   return [...byOwner].flatMap(([name, own]) => {
-    const points = combine(own, how);
-    const summary = summarise(points, floor);
+    const points = combine(own, how, weightOf);
+    const summary = summarise(points, { floor });
     if (!summary) return [];
     const isLive = isRecent(summary, window);
     const words = `${title} of ${name} ${describeSummary(summary, unit, isLive)}`;

@@ -6,17 +6,17 @@ interface Traits {
   unit: Unit;
   /** A smaller change is not worth a mention. */
   floor: number;
-  /** How the pods of one workload make one series. */
+  /** How the pods of one workload make one series. The mean is weighted by their traffic. */
   combine: 'sum' | 'mean' | 'max';
 }
 
 export const SIGNALS: Record<Signal, Traits> = {
   errors: { title: 'Error rate', unit: 'ratio', floor: 0.01, combine: 'mean' },
-  latency: { title: 'Latency', unit: 'seconds', floor: 0.02, combine: 'max' },
+  latency: { title: 'Latency', unit: 'seconds', floor: 0.02, combine: 'mean' },
   traffic: { title: 'Traffic', unit: 'rate', floor: 0.5, combine: 'sum' },
-  cpu: { title: 'CPU against the limit', unit: 'ratio', floor: 0.1, combine: 'max' },
+  cpu: { title: 'CPU limit use', unit: 'ratio', floor: 0.1, combine: 'max' },
   throttling: { title: 'CPU throttling', unit: 'ratio', floor: 0.1, combine: 'max' },
-  memory: { title: 'Memory against the limit', unit: 'ratio', floor: 0.1, combine: 'max' },
+  memory: { title: 'Memory limit use', unit: 'ratio', floor: 0.1, combine: 'max' },
   volume: { title: 'Disk use', unit: 'ratio', floor: 0.05, combine: 'max' },
 };
 

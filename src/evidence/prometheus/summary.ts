@@ -32,14 +32,19 @@ const spread = (values: readonly number[], centre: number) =>
 /**
  * Baseline, current value and time of change. The first quarter of the series sets the baseline and
  * the noise; a change must stand clear of that noise, of a fifth of the baseline, and of `floor`.
+ * With `trustLast`, as when an alert has just fired on it, the last sample alone can be a change.
  */
-export function summarise(points: readonly Point[], floor = 0): Summary | undefined {
+export function summarise(
+  points: readonly Point[],
+  { floor = 0, trustLast = false } = {},
+): Summary | undefined {
   const lastAt = points.at(-1)?.[0];
   if (lastAt === undefined) return undefined;
   const values = points.map(([, value]) => value);
   const early = values.slice(0, Math.max(RUN, Math.floor(values.length / 4)));
   const baseline = median(early);
-  const current = median(values.slice(-RUN));
+  const last = values.at(-1) ?? 0;
+  const current = trustLast ? last : median(values.slice(-RUN));
   const distance = (value: number) => Math.abs(value - baseline);
   const extreme = values.reduce((a, b) => (distance(b) > distance(a) ? b : a));
   const steady: Summary = { baseline, current, trend: 'steady', extreme, lastAt };
@@ -60,7 +65,9 @@ export function summarise(points: readonly Point[], floor = 0): Summary | undefi
     const isUsual = (_: number, index: number) =>
       direction * (median(values.slice(Math.max(0, index - 1), index + 2)) - baseline) <= margin;
     const changedAt = points[values.findLastIndex(isUsual) + 1]?.[0] ?? lastAt;
-    return { ...steady, trend: direction > 0 ? 'rose' : 'fell', changedAt };
+    // On a slope the median lags behind.
+    const furthest = direction * (last - current) > 0 ? last : current;
+    return { ...steady, current: furthest, trend: direction > 0 ? 'rose' : 'fell', changedAt };
   }
 
   const burst = values.findIndex(

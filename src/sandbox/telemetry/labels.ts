@@ -3,8 +3,7 @@ import { Refusal } from './server.ts';
 
 export type Labels = Record<string, string>;
 
-export const keyOf = (labels: Labels) =>
-  JSON.stringify(Object.entries(labels).sort(([a], [b]) => a.localeCompare(b)));
+export const keyOf = (labels: Labels) => JSON.stringify(labels, Object.keys(labels).sort());
 
 /** An empty label is no label. */
 export const keep = (labels: Labels, isKept: (name: string) => boolean): Labels =>

@@ -73,17 +73,21 @@ export function compilePromql(query: string, tracks: readonly Track[]): Evaluato
     const selected = select(matrix.firstChild);
     const range = durationOf(textOf(matrix.getChild('DurationExpr')));
     const interval = Math.max(SCRAPE_MS, range / MAX_SCRAPES);
-    const offsets = Array.from(
-      { length: Math.floor(range / interval) + 1 },
-      (_, index) => index * interval,
-    ).reverse();
+    const scrapes = selected.map(({ labels, valueAt }) => ({
+      labels: name === 'last_over_time' ? labels : unnamed(labels),
+      valueAt,
+      taken: new Map<number, number | undefined>(),
+    }));
     return (at) =>
-      selected.flatMap(({ labels, valueAt }) => {
-        const values = offsets.map((offset) => valueAt(at - offset)).filter((value) => value !== undefined);
-        const value = values.length > 0 ? reduce(values, interval / 1000) : undefined;
-        return value === undefined
-          ? []
-          : [{ labels: name === 'last_over_time' ? labels : unnamed(labels), value }];
+      scrapes.flatMap(({ labels, valueAt, taken }) => {
+        const values = [];
+        for (let scrape = Math.ceil((at - range) / interval); scrape * interval <= at; scrape++) {
+          if (!taken.has(scrape)) taken.set(scrape, valueAt(scrape * interval));
+          values.push(taken.get(scrape));
+        }
+        const present = values.filter((value) => value !== undefined);
+        const value = present.length > 0 ? reduce(present, interval / 1000) : undefined;
+        return value === undefined ? [] : [{ labels, value }];
       });
   }
 
