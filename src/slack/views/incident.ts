@@ -63,9 +63,7 @@ export function causeLine({ entries, proposals }: Thread): Block | undefined {
         cause &&
           md`*${cause.confidence === 'low' ? 'Possible' : 'Likely'} cause:* ${clip(cause.summary, 400)}`,
         proposals.some(({ state }) => state === 'pending') &&
-          md`
-🚦 A fix is waiting for approval in the thread.
-          `,
+          '🚦 A fix is waiting for approval in the thread.',
       ]),
     )
   );
