@@ -24,7 +24,11 @@ export function parseJson(text: string): unknown {
   } catch (error) {
     // The parser's message may quote the text, too short a piece of it for redaction to recognise.
     const reason = reasonOf(error).replace(/, (\.\.\.)?".*/s, '');
-    throw new UserError('bad-payload', `not valid JSON: ${reason}`);
+    const lineAt = (_: string, at: string) => `on line ${text.slice(0, Number(at)).split('\n').length}`;
+    throw new UserError(
+      'bad-payload',
+      `not valid JSON: ${reason.replace(/in JSON at position (\d+).*/, lineAt)}`,
+    );
   }
 }
 
@@ -78,7 +82,7 @@ export function readAlerts(source: Source, body: unknown, { clusters }: Config, 
     if ('cluster' in outcome) batch.alerts.push(alertOf(outcome.draft, source.name, outcome.cluster));
     else if ('ignored' in outcome) batch.ignored.push(outcome.ignored);
     else {
-      const name = 'name' in entry ? ` (${cleanLine(entry.name, 80)})` : '';
+      const name = 'name' in entry && entry.name ? ` (${cleanLine(entry.name, 80)})` : '';
       const reason = `alerts[${index}]${name}: ${redact(outcome.rejected)}`;
       batch.rejected.push({ reason, isForbidden: 'isForbidden' in outcome && outcome.isForbidden });
     }

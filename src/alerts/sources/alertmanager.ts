@@ -43,7 +43,10 @@ function groupOf(body: unknown): Group {
 function entryOf(item: unknown, group: Group): Entry {
   if (!isObject(item)) return { rejected: 'expected an object' };
   const { data, error } = entrySchema.safeParse(item);
-  if (error) return { rejected: problemOf(error) };
+  if (error) {
+    const name = isObject(item.labels) ? item.labels.alertname : undefined;
+    return { rejected: problemOf(error), name: typeof name === 'string' ? name : undefined };
+  }
   const { labels } = data;
   const annotations = data.annotations ?? {};
   const name = labels.alertname?.trim() ?? '';

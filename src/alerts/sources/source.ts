@@ -9,7 +9,7 @@ export type Draft = Omit<Alert, 'source' | 'subject' | 'fingerprint'> & {
 };
 
 /** What became of one entry of a payload. */
-export type Entry = Draft | { ignored: string } | { rejected: string };
+export type Entry = Draft | { ignored: string } | { rejected: string; name?: string };
 
 /** A request's claim that one of `digests` is the hex HMAC-SHA256 of `prefix` and the body. */
 export interface Signature {
