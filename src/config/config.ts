@@ -15,10 +15,20 @@ export interface Config extends Omit<Settings, keyof ClusterSettings | 'clusters
   secret: (variable: string) => string | undefined;
 }
 
+/**
+ * A top-level key whose lines are all commented out means its default. Any other empty key stays an
+ * error, because leaving out a key such as `namespaces` means "everywhere".
+ */
+function withoutEmptyKeys(file: unknown): unknown {
+  const entries = Object.entries(file ?? {});
+  const isEmpty = ([key, value]: [string, unknown]) => value === null && key in settingsSchema.parse({});
+  return entries.some(isEmpty) ? Object.fromEntries(entries.filter((entry) => !isEmpty(entry))) : file;
+}
+
 /** Validates the content of a config file together with the environment. */
 export function parseConfig(file: unknown, variables: Variables, locate: Locate = () => 'config'): Config {
   const env = parseEnvironment(variables);
-  const { data, error } = settingsSchema.safeParse(file ?? {}, { reportInput: true });
+  const { data, error } = settingsSchema.safeParse(withoutEmptyKeys(file ?? {}), { reportInput: true });
   if (error) throw configError(problemsOf(error), locate);
 
   // Each is read once, so that the value in use is the one that is masked, even if its file changes.

@@ -3,12 +3,12 @@ import { readTextFile } from '../platform/text-file.ts';
 import type { Variables } from './variables.ts';
 
 const SPACE = '[^\\S\\n]*';
-const VALUE = `"([^"]*)"|'([^']*)'|(?![\\s"'‘’“”])(.*?)|`;
+const NAME = `(?:export +)?([A-Za-z_][\\w.-]*)`;
+/** Nothing but a comment, or quoted, or bare. A `#` starts a comment only after a space. */
+const VALUE = `(?=[^\\S\\n]+#)|${SPACE}(?:"([^"]*)"|'([^']*)'|(?![\\s"'‘’“”])(.*?)|)`;
+const END = `${SPACE}(?:(?<!\\S)#.*)?(?:\\n|$)`;
 /** One line, or several when a quoted value spans them: blank, a comment, or NAME=value. */
-const ENTRY = new RegExp(
-  `${SPACE}(?:(?:export\\s+)?([A-Za-z_][\\w.-]*)${SPACE}=${SPACE}(?:${VALUE}))?${SPACE}(?:(?<!\\S)#.*)?(?:\\n|$)`,
-  'y',
-);
+const ENTRY = new RegExp(`${SPACE}(?:${NAME}${SPACE}=(?:${VALUE}))?${END}`, 'y');
 
 /** Reads a `.env` file. Node's own parser is not used, since it skips or misreads a broken line silently. */
 export function readDotenv(path: string): Variables {
