@@ -33,6 +33,7 @@ const plannedStepSchema = stepSchema.extend({
   state: z.enum(['waiting', 'running', 'interrupted', 'done', 'failed', 'unknown']),
   /** By this time a claimed step has taken effect or never will. */
   settlesAt: z.number().optional(),
+  endedAt: z.number().optional(),
   /** The target's fingerprint after the step. */
   result: z.string().optional(),
   detail: z.string().optional(),

@@ -1,0 +1,82 @@
+import { z } from 'zod';
+import { pathOf } from '../../alerts/subject.ts';
+import {
+  lastDifferent,
+  readRevisions,
+  type Revision,
+  type Rollable,
+} from '../../evidence/kubernetes/rollouts.ts';
+import { UserError } from '../../platform/errors.ts';
+import { listSome } from '../../platform/text.ts';
+import { digest } from '../digest.ts';
+import { type Action, kubectl, wholeNumber } from './action.ts';
+import { patching } from './patching.ts';
+import { revertWarning } from './reverters.ts';
+import { countsOf, rolloutProgress, rolloutWarning, WORKLOADS } from './workloads.ts';
+
+const params = z.strictObject({
+  revision: wholeNumber(1)
+    .optional()
+    .describe('By default, the last one that differs by more than a restart.'),
+});
+type Params = z.infer<typeof params>;
+
+/** The annotations that belong to a Deployment itself and not to any one revision. */
+const OWN_ANNOTATION =
+  /^(deployment\.kubernetes\.io\/(revision|revision-history|desired-replicas|max-replicas)|deprecated\.deployment\.rollback\.to|kubectl\.kubernetes\.io\/last-applied-configuration)$/;
+
+/** Gives a Deployment the annotations that it had at that revision, such as its change cause. */
+function annotationOperations(workload: Rollable, { record }: Revision): object[] {
+  if (workload.kind !== 'Deployment') return [];
+  const wanted = record.metadata.annotations ?? {};
+  return Object.keys({ ...workload.metadata.annotations, ...wanted })
+    .filter((key) => !OWN_ANNOTATION.test(key))
+    .map((key) => {
+      const path = `/metadata/annotations/${key.replaceAll('~', '~0').replaceAll('/', '~1')}`;
+      return key in wanted ? { op: 'add', path, value: wanted[key] } : { op: 'remove', path };
+    });
+}
+
+function choose(revisions: Revision[], number?: number): Revision {
+  const chosen =
+    number === undefined ? lastDifferent(revisions) : revisions.find((one) => one.number === number);
+  if (chosen) return chosen;
+  const known =
+    listSome(
+      revisions.map((one) => String(one.number)),
+      6,
+    ) || 'none';
+  const problem = number === undefined ? 'no earlier revision differs' : `there is no revision ${number}`;
+  throw new UserError('no-revision', `${problem} (it has ${known})`);
+}
+
+export const rollback: Action<Params> = {
+  name: 'rollback',
+  description: "Restore a workload's pod template from an earlier revision.",
+  risk: 'moderate',
+  undoable: true,
+  params,
+  command: (target, { revision }) =>
+    kubectl('rollout undo', target, ...(revision === undefined ? [] : [`--to-revision=${revision}`])),
+  ...patching({
+    kinds: WORKLOADS,
+    view: (workload) => ({ template: workload.spec?.template }),
+    progress: rolloutProgress,
+    async plan(workload, { revision }: Params, { cluster, target, signal }) {
+      const revisions = await readRevisions(cluster.kubernetes, workload, signal);
+      const [current] = revisions;
+      const chosen = choose(revisions, revision);
+      // Replaced whole: a merge would keep the fields that later revisions added.
+      const restore = { op: 'replace', path: '/spec/template', value: chosen.template };
+      return {
+        title: `Roll back ${pathOf(target)} to revision ${chosen.number}`,
+        patch: { type: 'json', operations: [restore, ...annotationOperations(workload, chosen)] },
+        pinned: { revision: chosen.number },
+        basis: digest(chosen.template),
+        available: countsOf(workload).available,
+        warnings: [rolloutWarning(workload), revertWarning(workload)],
+        undo: current && { action: 'rollback', params: { revision: current.number } },
+      };
+    },
+  }),
+};

@@ -1,0 +1,37 @@
+import { redact } from '../platform/redact.ts';
+import { clip } from '../platform/text.ts';
+import type { Person } from './access.ts';
+import type { Answer, Refusal } from './decide.ts';
+import type { Change } from './store.ts';
+import type { Workbench } from './workbench.ts';
+
+/**
+ * Stops all changes, or with no `reason` resumes them. Any admin can stop everything, since that is the safe
+ * direction; but an admin of one namespace cannot overrule an admin of all.
+ */
+export async function setFreeze(
+  { access, store }: Workbench,
+  person: Person,
+  reason?: string,
+): Promise<Answer> {
+  const by = person.userId;
+  const role = await access.check(person, 'admin', 'anywhere', { fresh: true });
+  const everywhere = await access.check(person, 'admin', 'everywhere');
+  const refuse = (refusal: Refusal) => ({
+    ...{ event: 'refused', by, refusal },
+    detail: `${reason === undefined ? 'unfreeze' : 'freeze'}: ${refusal.reason}: ${refusal.message}`,
+  });
+
+  const change = await store.transact(async (at): Promise<Change & { refusal?: Refusal }> => {
+    if (!role.allowed) return refuse(role);
+    const current = await store.frozen();
+    if (reason !== undefined) {
+      const firm = everywhere.allowed || current?.firm === true;
+      const freeze = { by, at, firm, reason: clip(redact(reason), 200) };
+      return { event: 'frozen', by, detail: freeze.reason, freeze };
+    }
+    if (!current) return refuse({ reason: 'not-frozen', message: 'Changes are not frozen.' });
+    return current.firm && !everywhere.allowed ? refuse(everywhere) : { event: 'unfrozen', by, freeze: null };
+  });
+  return change?.refusal;
+}
