@@ -21,7 +21,7 @@ const actSchema = z.discriminatedUnion('type', [
   }),
   z.object({ type: z.literal('submit'), entries: z.record(z.string(), z.string()) }),
   z.object({ type: z.literal('story'), name: z.string() }),
-  z.object({ type: z.enum(['home', 'close']) }),
+  z.object({ type: z.enum(['home', 'close', 'repair']) }),
 ]);
 
 const requestSchema = z.object({ user: z.string(), act: actSchema });
@@ -78,6 +78,9 @@ export async function perform(
     case 'close':
       workspace.modals.delete(user.id);
       workspace.changed();
+      return;
+    case 'repair':
+      sidebar?.repair();
       return;
     case 'story':
       await required(

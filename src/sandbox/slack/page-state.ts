@@ -4,6 +4,8 @@ import type { Workspace } from './workspace.ts';
 /** What the page offers beside Slack itself. */
 export interface Sidebar {
   stories: { name: string; title: string; play(): Promise<void> | void }[];
+  /** Undoes every story. */
+  repair(): void;
   /** The health of whatever the stories break. */
   gauges(): { name: string; value: string; healthy: boolean }[];
 }

@@ -6,10 +6,9 @@ const BROKEN = imageOf('checkout', '2.15.0');
 
 export const badRollout: Story = {
   name: 'bad-rollout',
-  title: 'A new release of checkout crashes as it starts',
-  fix: 'Roll checkout back.',
-  begin: (cluster) => recently(cluster, () => release(cluster, 'checkout', BROKEN)),
-  heal: (cluster) => release(cluster, 'checkout', imageOf('checkout')),
+  title: 'A release of checkout crashes as it starts',
+  begin: (cluster) => recently(cluster, () => release(cluster, 'shop/checkout', BROKEN)),
+  repair: (cluster) => release(cluster, 'shop/checkout', imageOf('checkout')),
   fate(situation) {
     if (situation.container.image !== BROKEN) return undefined;
     const { time } = momentOf(situation);

@@ -8,10 +8,9 @@ const scaleDatabase = (cluster: SandboxCluster, replicas: number) =>
 
 export const databaseDown: Story = {
   name: 'database-down',
-  title: 'The database has been scaled to zero, and its clients fail',
-  fix: 'Scale postgres back to one replica.',
+  title: 'The database is scaled to zero, and its clients fail',
   begin: (cluster) => recently(cluster, () => scaleDatabase(cluster, 0)),
-  heal: (cluster) => scaleDatabase(cluster, 1),
+  repair: (cluster) => scaleDatabase(cluster, 1),
   fate(situation) {
     const database = situation.cluster.get('Pod', 'shop/postgres-0');
     if (database && isReady(database)) return undefined;

@@ -5,9 +5,8 @@ const MISTYPED = imageOf('payments', '4.2.l');
 
 export const mistypedImage: Story = {
   name: 'mistyped-image',
-  title: 'A release of payments names an image tag that does not exist',
-  fix: 'Roll payments back.',
-  begin: (cluster) => recently(cluster, () => release(cluster, 'payments', MISTYPED)),
-  heal: (cluster) => release(cluster, 'payments', imageOf('payments')),
+  title: 'A release of payments has a mistyped image tag',
+  begin: (cluster) => recently(cluster, () => release(cluster, 'shop/payments', MISTYPED)),
+  repair: (cluster) => release(cluster, 'shop/payments', imageOf('payments')),
   fate: ({ container }) => (container.image === MISTYPED ? { state: 'pull-failure' } : undefined),
 };

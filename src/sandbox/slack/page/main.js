@@ -97,6 +97,7 @@ for (const pane of ['#channel', '#thread']) {
   };
 }
 $('#user').onchange = (event) => become(event.target.value);
+$('#repair').onclick = () => act({ type: 'repair' });
 $('#menu').onclick = () => document.body.classList.toggle('menu');
 $('#close-thread').onclick = () => go(route().place);
 addEventListener('popstate', render);

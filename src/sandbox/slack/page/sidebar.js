@@ -28,6 +28,7 @@ export function showSidebar(current, go) {
   reconcile($('#gauges'), gauges, ({ name, value, healthy }) =>
     h(`div.gauge.${healthy ? 'healthy' : 'broken'}`, {}, h('span', {}, name), h('span', {}, value)),
   );
+  $('#repair').hidden = gauges.every(({ healthy }) => healthy);
   $('#stories-section').hidden = stories.length === 0;
   $('#gauges-section').hidden = gauges.length === 0;
 }
