@@ -1,4 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { RESOURCES } from '../../src/evidence/kubernetes/resources.ts';
+import { KINDS } from '../../src/investigator/tools/kubernetes.ts';
 import { deployment, event, service } from '../../src/sandbox/kubernetes/builders.ts';
 import { startCluster } from '../support/cluster.ts';
 import { calls, verdict } from '../support/openai.ts';
@@ -65,6 +67,18 @@ describe('reads', () => {
       binaryData,
     });
     expect((await read(['get', { kind: 'ConfigMap', name: 'app' }])).replies[0]).toContain('host: db');
+  });
+
+  test('every kind that the model is told of can be listed and asked for by name', async () => {
+    const { kubernetes, read } = await shop();
+    for (const kind of KINDS) {
+      const { replies } = await read(['list', { kind }], ['get', { kind, name: 'absent' }]);
+      expect(replies[0]).toMatch(new RegExp(`^\\[e2\\] kubernetes: \\d+ ${kind} object`));
+      expect(replies[1]).toMatch(/^Failed.*absent was not found/);
+    }
+    expect(new Set(kubernetes.requests.map(({ resource }) => resource))).toEqual(
+      new Set(KINDS.map((kind) => RESOURCES[kind].plural)),
+    );
   });
 
   test('list puts unhealthy objects first', async () => {

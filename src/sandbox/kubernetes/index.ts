@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { channel } from 'node:diagnostics_channel';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -20,6 +21,9 @@ export interface ClusterOptions extends StateOptions {
 }
 
 const CLIENT = 'system:serviceaccount:sandbox:client';
+
+/** Gets each request that any cluster of this process takes with the client's token. */
+const audit = channel('sandbox:kubernetes:audit');
 
 const isWrite = ({ verb, resource, dryRun, code = 500 }: ApiRequest) =>
   !/^(get|list|watch)$/.test(verb) && resource !== 'selfsubjectaccessreviews' && !dryRun && code < 300;
@@ -47,7 +51,10 @@ export async function startCluster({
       [`Bearer ${adminToken}`, ADMIN],
       [`Basic ${btoa(`${ADMIN}:${adminToken}`)}`, ADMIN],
     ]),
-    onRequest: (request) => requests.push(request),
+    onRequest(request) {
+      requests.push(request);
+      if (request.user === CLIENT) audit.publish(request);
+    },
     onAnswered: (request) => (!stepMs && isWrite(request) ? controls.settle() : undefined),
   });
   const beat = stepMs ? setInterval(step, stepMs) : undefined;

@@ -1,12 +1,9 @@
 import { AppsV1Api, CoreV1Api, KubeConfig } from '@kubernetes/client-node';
-import { startCluster } from '../../../src/sandbox/kubernetes/index.ts';
-import { onTestFinished } from 'vitest';
-import { fateByTag } from '../../support/cluster.ts';
+import { startCluster } from '../../support/cluster.ts';
 
-/** A cluster with the real client on it. These requests are not Greenlight's, so they stay out of the RBAC record. */
+/** A cluster with the real client on it. */
 export async function connect(options = {}) {
-  const cluster = await startCluster({ fate: fateByTag, ...options });
-  onTestFinished(() => cluster.stop());
+  const cluster = await startCluster(options);
   const config = new KubeConfig();
   config.loadFromFile(cluster.kubeconfig);
 
