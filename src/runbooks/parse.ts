@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from 'node:util';
 import { type Fields, readFrontMatter, readMetaSection } from './fields.ts';
 import { headerOf } from './header.ts';
 import type { Header, Item, Problem, Section } from './runbook.ts';
@@ -48,7 +49,7 @@ const isMeta = ({ heading }: { heading: string }) => /^\**meta(data)?:?\**$/i.te
 
 /** Reads Markdown with a header as front matter, as a `## Meta` section, or with none. */
 export function parseRunbook(text: string): Parsed {
-  const lines = text
+  const lines = stripVTControlCharacters(text)
     .split(/\r\n?|\n/)
     .map((value, index) => ({ value: value.replaceAll('\u00a0', ' '), line: index + 1 }));
   const front = splitFrontMatter(lines);

@@ -20,6 +20,7 @@ test.each([
   '---\nscope: namespace=shop\ntools: kubectl, loki\ncaution: Call first\n---\nText',
   '\n--- \nScope: {namespace: shop}\nTOOLS: [Kubectl, "loki"]\ncaution: >\n  Call first\nauthor: x\n---\nText',
   '---\r\nscope:\r\n\t- namespace = shop\r\ntools:\r\n- kubectl\r\n- loki\r\ncaution: Call first\r\n---\r\nText',
+  '---\nscope: namespace=shop\n\u001b[1mtools: kubectl, loki\u001b[0m\ncaution: Call first\n---',
   '# Title\n## Meta\nscope: namespace=shop\ntools: kubectl, loki\ncaution: Call first\n## Steps\ntools: all',
   '## META \n\n- **Scope:** `namespace=shop`  \n- **Tools**: `kubectl`; `LOKI`\n- caution : Call\n  first\n',
   '##Meta\n```\n scope:namespace="shop"\n tool:\n   - kubectl\n   - loki\n caution:\u00a0Call first\n```',

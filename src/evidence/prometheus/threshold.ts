@@ -55,6 +55,9 @@ export function withoutThreshold(expression: string): Measure {
   }
 
   function compared(left: SyntaxNode, right: SyntaxNode): Measure {
+    // In `x > 0.9 < 1`, the first comparison is the threshold and the second hands over to another alert.
+    const chained = partsOf(left);
+    if (chained && COMPARISONS.includes(chained.operator)) return strip(left) ?? { query: textOf(left) };
     const [a, b] = [constantOf(left), constantOf(right)];
     const threshold = b ?? a;
     if (threshold === undefined) return { query: textOf(left), against: textOf(right) };

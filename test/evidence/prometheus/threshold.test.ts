@@ -4,6 +4,7 @@ import { expressionOf, withoutThreshold } from '../../../src/evidence/prometheus
 test.each([
   ['queue_depth > 100', 'queue_depth', 100],
   ['100 <= queue_depth', 'queue_depth', 100],
+  ['used > 0.9 < 1', 'used', 0.9],
   ['drift < -0.05', 'drift', -0.05],
   ['burn > (6 * 0.5)', 'burn', 3],
   ['age > 2 * 60 * 60', 'age', 7200],
