@@ -55,8 +55,9 @@ function mentioned(named: NamedObject, { report }: Ground): ObjectRef | undefine
   const local = namespace === report.subject.namespace ? `|${name}` : '';
   const spellings = `${pathOf({ namespace, name })}${local}`.replace(/[^\w|/-]/g, '\\$&');
   const mention = new RegExp(`(?:^|[ ;,])${kind} (?:${spellings})(?![\\w/-]|\\.\\w)`);
+  // After a colon a summary quotes a log, an event or some other text that a workload can choose.
   const isShown = report.evidence.some(
-    ({ source, summary }) => source === 'kubernetes' && mention.test(summary),
+    ({ source, summary }) => source === 'kubernetes' && mention.test(summary.replace(/: [^]*/, '')),
   );
   return isShown ? { kind, namespace, name } : undefined;
 }
@@ -83,6 +84,13 @@ export function groundFix(fix: NamedFix, ground: Ground): Step | undefined {
 function isSameObject(a?: ObjectRef, b?: ObjectRef): boolean {
   return a?.kind === b?.kind && a?.namespace === b?.namespace && a?.name === b?.name;
 }
+
+/** A log line can talk a model into advising these, and a change belongs in a proposal. */
+const CHANGING_COMMANDS = [
+  /\b(?:kubectl|oc)(?: +-\S+(?: +[^\s-]\S*)?)* +(?:annotate|apply|cordon|cp|create|debug|delete|drain|edit|exec|label|patch|replace|rollout +(?:pause|restart|resume|undo)|run|scale|set|taint|uncordon)\b/i,
+  /\bhelm +(?:delete|install|rollback|uninstall|upgrade)\b/i,
+  /\| *(?:sudo +)?(?:ba|z)?sh\b|\brm +-/,
+];
 
 type Grounded = Omit<Extract<Investigation, { status: 'answered' }>, 'status' | 'usage'>;
 
@@ -111,7 +119,7 @@ export function groundVerdict({ cause: claim, blastRadius, urgency }: Verdict, g
   const agreed = byRules?.code === code && isSameObject(byRules.object, object) ? byRules : undefined;
   const nextSteps = claim.nextSteps
     .map((step) => cleaned(step, 300))
-    .filter(Boolean)
+    .filter((step) => step && !CHANGING_COMMANDS.some((command) => command.test(step)))
     .slice(0, 3);
   const cause: Cause = {
     code,

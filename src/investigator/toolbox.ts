@@ -51,7 +51,10 @@ export function createToolbox(tools: readonly Tool[], context: ToolContext, ledg
 
   function record(tool: Tool, key: string, result: Observation | string): string {
     if (typeof result === 'string') {
-      ledger.gap(tool.source, `${tool.name}: ${result}`);
+      const isKnown = ledger.gaps.some(
+        ({ source, reason }) => source === tool.source && reason === redact(result),
+      );
+      if (!isKnown) ledger.gap(tool.source, `${tool.name}: ${result}`);
       outcomes.set(key, 'it failed before');
       return failed(result);
     }

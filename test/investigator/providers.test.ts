@@ -134,6 +134,11 @@ describe('faults', () => {
     [{ ...failure(503, 'Overloaded'), headers: { 'retry-after': '0.01' } }, /503 Overloaded/, 3],
     [{ status: 200, body: '<html>Sign in</html>' }, /check OPENAI_BASE_URL/, 1],
     [{ status: 200, body: { choices: [{ error: { code: 403, message: 'Flagged' } }] } }, /403 Flagged/, 1],
+    [
+      { status: 307, body: '', headers: { location: '/v1/chat/completions' } },
+      /OPENAI_BASE_URL redirects.*307/,
+      1,
+    ],
     [{ refusal: 'I cannot help with that.' }, /refused: I cannot help/, 1],
     [{ content: '', finish: 'content_filter' }, /content filter/, 1],
     [{ content: 'It is probably DNS.' }, /not valid JSON/, 2],

@@ -16,8 +16,12 @@ const errorInSuccess = wrapped.or(
  * The SDK drops an error body of any shape but OpenAI's, and takes OpenRouter's errors with status 200
  * for answers. This gives every failure the one shape.
  */
-export async function fetchWithPlainErrors(...request: Parameters<typeof fetch>): Promise<Response> {
-  const response = await fetch(...request);
+export async function fetchWithPlainErrors(
+  url: string | URL | Request,
+  options?: RequestInit,
+): Promise<Response> {
+  // A redirect would carry the prompt, and Azure's key header, to a host that nobody configured.
+  const response = await fetch(url, { ...options, redirect: 'manual' });
   const text = await response.text();
   const headers = {
     'content-type': 'application/json',
@@ -68,7 +72,8 @@ export function faultOf(error: unknown): Fault {
   const { status, code, headers } = data;
   const message = data.message.replace(/\s+/g, ' ');
   const isBroke = code === 'insufficient_quota';
-  const advice = ADVICE[isBroke ? 402 : status];
+  const advice =
+    status < 400 ? 'OPENAI_BASE_URL redirects; set it to the final address' : ADVICE[isBroke ? 402 : status];
   return {
     reason: `${advice === undefined ? '' : `${advice}: `}the model's server answered ${message}`,
     passing: !isBroke && ([408, 409, 429].includes(status) || status >= 500),

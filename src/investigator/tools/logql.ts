@@ -3,9 +3,15 @@ import { describeSeries } from '../../evidence/prometheus/describe.ts';
 import { summariseLines } from './logs.ts';
 import { defineTool, minutes, windowOf } from './tool.ts';
 
+const STRINGS = /"(?:[^"\\]|\\[^])*"|`[^`]*`/g;
 /** These rewrite a line or lift parts of it out, and so could part a secret from the name that gives it away. */
 const REWRITES =
-  /\b(?:line_format|label_format|label_replace)\b|\|\s*(?:regexp|pattern)\b|\|\s*(?:json|logfmt)\b[^|]*=/;
+  /\b(?:line_format|label_format|label_replace)\b|\|\s*(?:regexp|pattern)\b|\|\s*(?:json|logfmt)\b[^|]*=/i;
+/** A comment or an odd quote would let Loki read the stages otherwise than `REWRITES` does. */
+const DISGUISES = /[#'"`]|\/[/*]/;
+
+const onlyFilters = (query: string) =>
+  [REWRITES, DISGUISES].every((refused) => !refused.test(query.replace(STRINGS, ' ')));
 
 /** The client confines every query to the readable namespaces. */
 export const logql = defineTool({
@@ -17,7 +23,7 @@ export const logql = defineTool({
     query: z
       .string()
       .max(1000)
-      .refine((query) => !REWRITES.test(query), 'filter and count only: no formatting or renaming stages'),
+      .refine(onlyFilters, 'filter and count only: no comments, and no formatting or renaming stages'),
     minutes,
   }),
   isAvailable: ({ loki }) => loki !== undefined,
