@@ -31,6 +31,10 @@ spec:
           envFrom:
             - secretRef:
                 name: greenlight
+          # These go before any value that the Secret took over from a .env file.
+          env:
+            - { name: GREENLIGHT_DATA_DIR, value: /data }
+            - { name: PORT, value: '8080' }
           ports:
             - name: http
               containerPort: 8080

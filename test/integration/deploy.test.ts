@@ -124,7 +124,7 @@ test('the Compose file mounts what the image looks for', () => {
 });
 
 describe('the Alertmanager example', () => {
-  const amtool = (...args) => execFileSync('amtool', args, { encoding: 'utf8' }).trim();
+  const amtool = (...args) => execFileSync('amtool', args, { encoding: 'utf8', stdio: 'pipe' }).trim();
 
   test('passes amtool', () => {
     expect(amtool('check-config', 'deploy/alertmanager.yaml')).toContain('SUCCESS');
