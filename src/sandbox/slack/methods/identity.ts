@@ -19,7 +19,11 @@ export const identity = {
     if (!user) throw new Refusal('user_not_found');
     const { id, name, title, teamId } = user;
     const profile = { real_name: title, display_name: title };
-    return { user: { id, name, team_id: teamId, real_name: title, is_bot: false, deleted: false, profile } };
+    const zone =
+      user === users.responder ? { tz: 'Asia/Tokyo', tz_offset: 32_400 } : { tz: 'UTC', tz_offset: 0 };
+    return {
+      user: { ...zone, id, name, team_id: teamId, real_name: title, is_bot: false, deleted: false, profile },
+    };
   }),
 
   'usergroups.users.list': method(
