@@ -8,6 +8,7 @@ import { createIngest } from './incidents/ingest.ts';
 import { createIncidents } from './incidents/store.ts';
 import { createInvestigator } from './investigator/investigator.ts';
 import { createSpending } from './investigator/spending.ts';
+import { createNotifier } from './notify/notifier.ts';
 import { startPipeline } from './pipeline/workers.ts';
 import { withDeadline } from './platform/deadline.ts';
 import { reasonOf, UserError } from './platform/errors.ts';
@@ -66,8 +67,7 @@ async function startWorker(
   const spending = createSpending(redis, config.model.dailyTokens);
   const investigator = createInvestigator({ config, log, runbooks, actions: gate.catalogue, spending });
   onStop(() => investigator?.close());
-  const nothing = () => Promise.resolve();
-  const notifier = { reportReady: nothing, incidentClosed: nothing, changeMade: nothing };
+  const notifier = createNotifier({ config, redis, jobs, log, incidents, gate });
   const pipeline = {
     config,
     log,
@@ -83,6 +83,7 @@ async function startWorker(
   };
 
   onStop(() => jobs.drain(DRAIN_MS));
+  notifier.start();
   await startPipeline(pipeline);
   const slack = await startSlack({
     ...pipeline,
