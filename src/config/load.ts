@@ -9,18 +9,26 @@ import { readYamlFile } from './yaml-file.ts';
 
 export const DEFAULT_FILE = 'greenlight.yaml';
 
-/** The environment, with `.env` for what it leaves unset. */
-export function loadVariables(variables: Variables = process.env, folder = '.'): Variables {
+export function findConfigFile(folder = '.'): string | undefined {
+  return [DEFAULT_FILE, 'greenlight.yml'].map((name) => join(folder, name)).find(existsSync);
+}
+
+export function findDotenv(folder = '.'): string | undefined {
   const path = join(folder, '.env');
   // A Python virtual environment is often a folder of this name.
-  const isThere = statSync(path, { throwIfNoEntry: false })?.isDirectory() === false;
-  return layer(variables, isThere ? readDotenv(path) : {});
+  return statSync(path, { throwIfNoEntry: false })?.isDirectory() === false ? path : undefined;
+}
+
+/** The environment, with `.env` for what it leaves unset. */
+export function loadVariables(variables: Variables = process.env, folder = '.'): Variables {
+  const path = findDotenv(folder);
+  return layer(variables, path === undefined ? {} : readDotenv(path));
 }
 
 /** Reads the config file, `.env` and the environment. Only the default file may be absent. */
 export function loadConfig(file?: string, variables: Variables = process.env, folder = '.'): Config {
   const all = loadVariables(variables, folder);
-  const path = file ?? [DEFAULT_FILE, 'greenlight.yml'].map((name) => join(folder, name)).find(existsSync);
+  const path = file ?? findConfigFile(folder);
   if (path === undefined) return parseConfig({}, all);
 
   const { content, locate } = readYamlFile(path);
