@@ -4,7 +4,7 @@ import { type DestinationStream, destination } from 'pino';
 import type { Config } from '../config/config.ts';
 import type { LokiPush } from '../config/notify.ts';
 import { headersFor } from '../config/telemetry.ts';
-import { basicAuth, urlUnder } from '../platform/http-client.ts';
+import { basicAuth, HttpError, send, urlUnder } from '../platform/http-client.ts';
 import { createLogger, type Logger } from '../platform/log.ts';
 
 const BATCH = { interval: 2, maxBufferSize: 5000 };
@@ -12,11 +12,19 @@ const TIMEOUT_MS = 3000;
 const MAX_UNPARSED_BYTES = 4 * 2 ** 20;
 
 /** Where to push. A password in the URL moves to a header, because `fetch` refuses it there. */
-export function pushTargetOf(settings: LokiPush, { secret }: Config) {
+function pushTargetOf(settings: LokiPush, { secret }: Config) {
   const url = new URL(urlUnder(settings.url, '/loki/api/v1/push'));
   const inUrl = url.username && { authorization: basicAuth(unescape(url.username), unescape(url.password)) };
   url.username = url.password = '';
   return { url: url.href, headers: { ...inUrl, ...headersFor(settings, secret) } };
+}
+
+/** Pushes no lines. Some versions of Loki object to that, but only once the address and credential have passed. */
+export async function checkLogPush(settings: LokiPush, config: Config): Promise<void> {
+  const { url, headers } = pushTargetOf(settings, config);
+  await send(url, { headers, json: { streams: [] } }).catch((error: unknown) => {
+    if (!(error instanceof HttpError && [400, 422].includes(error.status))) throw error;
+  });
 }
 
 /**
