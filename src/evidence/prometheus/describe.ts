@@ -1,3 +1,4 @@
+import { redactValue } from '../../platform/redact.ts';
 import { clip, count } from '../../platform/text.ts';
 import type { Series } from './series.ts';
 import { summarise, type Summary } from './summary.ts';
@@ -39,7 +40,10 @@ export function nameSeries(series: Series, all: readonly Series[]): string {
     all.some((other) => other.labels[label] !== value),
   );
   const shown = telling.length > 0 ? telling : Object.entries(series.labels);
-  return clip(shown.map(([label, value]) => `${label}=${value}`).join(', '), 120) || 'the result';
+  return (
+    clip(shown.map(([label, value]) => `${label}=${redactValue(label, value)}`).join(', '), 120) ||
+    'the result'
+  );
 }
 
 /** Any number of series in a few lines, those that changed first. */

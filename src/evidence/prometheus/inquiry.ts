@@ -23,7 +23,8 @@ export function windowOf(inquiry: Inquiry, now: number): Window {
   return { from: onset - Math.max(45 * 60_000, (now - onset) / 2), to: now };
 }
 
-const SERVICE_LABELS = ['service', 'service_name', 'app', 'application', 'job'];
+/** The labels that name a service, the most specific first. */
+export const SERVICE_LABELS = ['service', 'service_name', 'app', 'application', 'job'];
 
 /** The labels by which alerts about something outside Kubernetes name it, the most specific first. */
 export function serviceLabelsOf({ subject, alerts }: Inquiry): [label: string, value: string][] {

@@ -56,7 +56,7 @@ export function scopesOf({ settings }: Prometheus, inquiry: Inquiry): Scope[] {
 
 /** A query that lists which metrics of `recipes` exist. It looks back, as a service that is down has none now. */
 export function inventoryQuery(
-  recipes: readonly Recipe[],
+  recipes: readonly Pick<Recipe, 'metric'>[],
   matchers: readonly Matcher[],
   by: readonly string[] = [],
 ) {

@@ -69,23 +69,27 @@ const CONVENTIONS: Convention[] = [
   },
 ];
 
-function recipesOf({ requests, failed, buckets, only, scale = '' }: Convention): Recipe[] {
+function recipesOf({ requests, failed, buckets, only, scale = '' }: Convention, by: string): Recipe[] {
   const rate = (metric: string, matcher?: string) =>
     `rate(${metric}{${['$selector', only, matcher].filter(Boolean).join(',')}}[5m])`;
-  const total = `sum by (pod) (${rate(requests)})`;
+  const total = `sum by (${by}) (${rate(requests)})`;
   // A pod that has never failed has no series for failures, and must still read as zero.
   const failures = [...failed.map((matcher) => rate(requests, matcher)), `0 * ${rate(requests)}`].join(
     ' or ',
   );
-  const latency = `histogram_quantile(0.95, sum by (pod, le) (${rate(buckets)}))${scale}`;
+  const latency = `histogram_quantile(0.95, sum by (${by}, le) (${rate(buckets)}))${scale}`;
   return [
-    { signal: 'errors', metric: requests, query: `sum by (pod) (${failures}) / ${total}` },
+    { signal: 'errors', metric: requests, query: `sum by (${by}) (${failures}) / ${total}` },
     { signal: 'latency', metric: buckets, query: latency },
     { signal: 'traffic', metric: requests, query: total },
   ];
 }
 
-export const REQUEST_RECIPES = CONVENTIONS.flatMap(recipesOf);
+/** The queries for every convention, grouped by these labels. */
+export const requestRecipes = (by: readonly string[]) =>
+  CONVENTIONS.flatMap((one) => recipesOf(one, by.join(', ')));
+
+export const REQUEST_RECIPES = requestRecipes(['pod']);
 
 const perContainer = (metric: string) =>
   `max by (pod, container) (rate(${metric}{$selector,container!=""}[5m]))`;
