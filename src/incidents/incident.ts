@@ -30,9 +30,8 @@ export const incidentSchema = z.object({
   resolvedBy: z.string().optional(),
   /** The storm that it is folded into. While this is set, it has no thread of its own. */
   storm: z.string().optional(),
-  /** For a request: who asked and from which workspace, what, about which time, and under which Slack message. */
+  /** For a request: who asked, what, about which time, and under which Slack message. */
   requestedBy: z.string().optional(),
-  requestedTeam: z.string().optional(),
   question: z.string().optional(),
   since: number.optional(),
   parentTs: z.string().optional(),

@@ -18,7 +18,6 @@ export interface Request {
   subject: Subject;
   channel: string;
   userId: string;
-  teamId?: string;
   title: string;
   /** Whether to diagnose the subject. */
   triage: boolean;
@@ -54,7 +53,6 @@ export function createIncidents(redis: Redis, jobs: Jobs, config: Config) {
     subject,
     channel,
     userId,
-    teamId,
     title,
     triage,
     question,
@@ -64,7 +62,6 @@ export function createIncidents(redis: Redis, jobs: Jobs, config: Config) {
     const mayJoin = subject.name !== undefined && question === undefined && parentTs === undefined;
     const fields = Object.entries({
       requestedBy: userId,
-      requestedTeam: teamId,
       question: question && redact(question),
       since,
       parentTs,

@@ -46,7 +46,7 @@ test('a storm is triaged for its common cause, and any of its groups can get a t
   await slack.click(responder, storm, 'storm.groups');
   const page = await waitForEphemeral(slack, responder, 'Groups 6 to 11 of 11');
   const [, path] = /(shop\/w\d+)/.exec(readable(page));
-  await slack.click(responder, page, 'Open thread');
+  await slack.click(responder, page, 'Start thread');
   await waitForMessage(slack, `*${path}: Rule0*`);
   await waitForMessage(slack, '10 alerts in 10 groups');
   expect(slack.roots()).toHaveLength(3);

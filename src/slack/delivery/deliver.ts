@@ -1,3 +1,4 @@
+import { latestTriage } from '../../incidents/entry.ts';
 import type { Incident } from '../../incidents/incident.ts';
 import { reasonOf } from '../../platform/errors.ts';
 import { refusalOf } from '../client.ts';
@@ -12,6 +13,8 @@ const UNUSABLE_CHANNEL = ['channel_not_found', 'not_in_channel', 'is_archived', 
 const ROOT_GONE = ['thread_not_found', 'cannot_reply_to_message'];
 const UNCLEAR_RETRY_MS = 2000;
 const REFUSED_RETRY_MS = 30_000;
+/** A chart waits this long, so that it does not come between a diagnosis and its Approve button. */
+const FILES_WAIT_MS = 1500;
 
 type Sent = Record<string, SentRecord>;
 
@@ -111,8 +114,10 @@ export function createDelivery(services: Services) {
       await attempt(postReplies(incident, replies, place, sent));
       // Each waits for itself, so that a routine update never holds back the result of an approval.
       for (const item of [...replies.toReversed(), root]) await attempt(update(incident, item, sent));
-      for (const file of files)
-        if (!sent[file.key] && failures.length === 0) await attempt(upload(incident, file, place));
+      const unsent = files.filter(({ key }) => !sent[key]);
+      const early = (latestTriage(thread.entries)?.at ?? 0) + FILES_WAIT_MS - Date.now();
+      if (unsent.length > 0 && early > 0) failures.push(new Wait(early));
+      for (const file of unsent) if (failures.length === 0) await attempt(upload(incident, file, place));
     }
 
     const serious = failures.find((failure) => !(failure instanceof Wait));

@@ -1,8 +1,8 @@
 import { type ObjectRef, pathOf } from '../../alerts/subject.ts';
-import { leadingCause } from '../../diagnosis/report.ts';
-import { latestTriage } from '../../incidents/entry.ts';
+import { standingCause } from '../../incidents/entry.ts';
 import type { Incident } from '../../incidents/incident.ts';
 import { clip, formatDuration } from '../../platform/text.ts';
+import { type Proposal, titleOf } from '../../remediation/proposal.ts';
 import {
   actions,
   type Block,
@@ -52,21 +52,23 @@ export function endingOf({
   return md`*Stale:* no word from the sender since ${time(lastAlertAt, '{date_short_pretty} {time}')}, and it never resolved.`;
 }
 
-/** The cause, for the channel, so that nobody has to open the thread to learn it. */
+function fixLine(proposals: Proposal[]): Markup | undefined {
+  if (proposals.some(({ state }) => state === 'pending'))
+    return md`🚦 A fix is waiting for approval in the thread.`;
+  const last = proposals.findLast(({ startedAt }) => startedAt !== undefined);
+  if (last?.verdict !== 'recovered') return undefined;
+  const approvers = last.approvals.map(({ userId }) => mention(userId));
+  return md`*Fix:* ${clip(titleOf(last), 300)}, approved by ${join(approvers, ' and ')}.`;
+}
+
+/** The cause and its fix, for the channel, so that nobody has to open the thread to learn them. */
 export function causeLine({ entries, proposals }: Thread): Block | undefined {
-  const triage = latestTriage(entries);
-  const cause = triage && leadingCause(triage.report);
-  return (
-    (cause ?? proposals[0]) &&
-    section(
-      join([
-        cause &&
-          md`*${cause.confidence === 'low' ? 'Possible' : 'Likely'} cause:* ${clip(cause.summary, 400)}`,
-        proposals.some(({ state }) => state === 'pending') &&
-          '🚦 A fix is waiting for approval in the thread.',
-      ]),
-    )
-  );
+  const cause = standingCause(entries);
+  const lines = join([
+    cause && md`*${cause.confidence === 'low' ? 'Possible' : 'Likely'} cause:* ${clip(cause.summary, 400)}`,
+    fixLine(proposals),
+  ]);
+  return lines.markup ? section(lines) : undefined;
 }
 
 /** The end of every root message: who has it, where it is, and the buttons. */

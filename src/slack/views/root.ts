@@ -2,7 +2,6 @@ import type { Alert } from '../../alerts/alert.ts';
 import { isFlapping } from '../../incidents/incident.ts';
 import { clip, count } from '../../platform/text.ts';
 import {
-  bullets,
   context,
   join,
   link,
@@ -20,21 +19,15 @@ import type { Thread } from './thread-state.ts';
 const NAMES_SHOWN = 5;
 const oneLine = (text: string, max: number) => clip(text.replace(/\s+/g, ' ').trim(), max);
 
-/** One alert speaks for itself; several are listed by name. */
-function describe(alerts: Alert[]): Markup {
-  const byName = new Map<string, Alert[]>();
-  for (const alert of alerts) byName.set(alert.name, [...(byName.get(alert.name) ?? []), alert]);
-  if (byName.size === 1) return md`${oneLine(alerts[0]?.summary ?? '', 500)}`;
-  const lines = [...byName].slice(0, NAMES_SHOWN).map(([name, same]) => {
-    const firing = same.find(({ status }) => status === 'firing');
-    return firing
-      ? md`${oneLine(name, 100)}${firing.summary && `: ${oneLine(firing.summary, 160)}`}`
-      : md`~${oneLine(name, 100)}~ resolved`;
+/** The names of the alerts besides the one in the headline. Those that have resolved are struck out. */
+function othersOf(alerts: Alert[], title: string): Markup | undefined {
+  const names = [...new Set(alerts.map(({ name }) => name))].filter((name) => name !== title);
+  const shown = names.slice(0, NAMES_SHOWN).map((name) => {
+    const isFiring = alerts.some((alert) => alert.name === name && alert.status === 'firing');
+    return isFiring ? oneLine(name, 100) : md`~${oneLine(name, 100)}~`;
   });
-  return bullets([
-    ...lines,
-    byName.size > NAMES_SHOWN && `and ${count(byName.size - NAMES_SHOWN, 'other alert')}`,
-  ]);
+  const rest = names.length - shown.length;
+  return names.length > 0 ? md`Also ${join(shown, ', ')}${rest > 0 && ` and ${rest} more`}` : undefined;
 }
 
 function caveatsOf(alerts: Alert[]): string[] {
@@ -52,6 +45,8 @@ export function alertRoot(thread: Thread): Message {
   const [lead] = alerts;
   const name = nameOf(incident);
   const called = incident.mention && state === 'open' && md` ${mention(incident.mention)}`;
+  const others = state === 'open' && othersOf(alerts, incident.title);
+  const began = Math.min(openedAt, ...alerts.map(({ startsAt }) => startsAt ?? openedAt));
   const caveats = caveatsOf(alerts);
   const runbook = alerts.find(({ annotations }) => annotations.runbook_url)?.annotations.runbook_url;
   const counted =
@@ -60,13 +55,19 @@ export function alertRoot(thread: Thread): Message {
       : `${firing} of ${count(incident.alerts, 'alert')}`;
 
   return message(md`${iconOf(incident)} ${state === 'resolved' && 'Resolved: '}${name}${called}`, [
-    section(join([md`${iconOf(incident)} *${name}*${called}`, endingOf(incident) ?? describe(alerts)])),
+    section(
+      join([
+        md`${iconOf(incident)} *${name}*${called}`,
+        endingOf(incident) ?? oneLine(lead?.summary ?? '', 500),
+      ]),
+    ),
+    others && context(others),
     caveats.length > 0 && context(md`⚠️ ${caveats.join(' ')}`),
     causeLine(thread),
     ...footerOf(
       thread,
       `${severity}, ${counted}${state === 'open' ? ' firing' : ''}`,
-      md`since ${time(openedAt)}${lastAlertAt - openedAt >= 60_000 && md`, last at ${time(lastAlertAt - (lastAlertAt % 60_000))}`}`,
+      md`since ${time(began, openedAt - began > 12 * 3_600_000 ? '{date_short_pretty} {time}' : '{time}')}${lastAlertAt - openedAt >= 60_000 && md`, last at ${time(lastAlertAt - (lastAlertAt % 60_000))}`}`,
       isFlapping(incident) && `flapping, reopened ${incident.reopens} times`,
       lead?.url && link(lead.url, 'Source'),
       runbook && link(runbook, 'Runbook'),

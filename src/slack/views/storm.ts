@@ -20,7 +20,7 @@ export const GROUPS_IN_A_PAGE = 20;
 
 function groupRow(group: Incident) {
   const status = group.state === 'open' ? `${group.firing} firing` : group.state;
-  return section(md`${nameOf(group)}  ·  *${status}*`, button('Open thread', 'incident.promote', group.id));
+  return section(md`${nameOf(group)}  ·  *${status}*`, button('Start thread', 'incident.promote', group.id));
 }
 
 const moreButton = (storm: string, from: number, total: number) =>
