@@ -1,6 +1,7 @@
 import type { Dispatcher } from 'undici';
 import type { z } from 'zod';
 import { withDeadline } from './deadline.ts';
+import { redact } from './redact.ts';
 import { clip } from './text.ts';
 
 export interface HttpOptions {
@@ -24,7 +25,7 @@ export class HttpError extends Error {
   constructor(status: number, body: string) {
     const words = body.trimStart().startsWith('<')
       ? ''
-      : clip(body.slice(0, 400).replace(/\s+/g, ' ').trim(), 200);
+      : clip(redact(body.slice(0, 8000)).replace(/\s+/g, ' ').trim(), 200);
     super(words ? `HTTP ${status}: ${words}` : `HTTP ${status}`);
     this.status = status;
     this.body = body;
