@@ -32,6 +32,7 @@ export function createJobs(redis: Redis, log: Logger, lease: number) {
   const options = { connection: redis, prefix: 'gl:queue' };
   const queues = new Map<string, Queue>();
   const workers: Worker[] = [];
+  const schedules: (() => Promise<unknown>)[] = [];
   let running = 0;
   let isClosed = false;
 
@@ -39,6 +40,11 @@ export function createJobs(redis: Redis, log: Logger, lease: number) {
     // The connection reports an outage once; every queue and worker would repeat it.
     if (!isClosed && redis.status === 'ready') log.warn({ component: 'jobs' }, reasonOf(error));
   }
+
+  // A Redis that comes back may have lost its data, and the schedules with it.
+  redis.on('ready', () => {
+    if (!isClosed) for (const schedule of schedules) schedule().catch(warn);
+  });
 
   function queueOf(kind: string): Queue {
     const defaultJobOptions = { removeOnComplete: true, removeOnFail: true };
@@ -101,7 +107,9 @@ export function createJobs(redis: Redis, log: Logger, lease: number) {
     startWorker(name, 1, async () => {
       await task().catch((error: unknown) => log.error({ component: name }, reasonOf(error)));
     });
-    await queueOf(name).upsertJobScheduler(name, { every: interval });
+    const schedule = () => queueOf(name).upsertJobScheduler(name, { every: interval });
+    schedules.push(schedule);
+    await schedule();
   }
 
   async function sweep(): Promise<void> {

@@ -49,3 +49,18 @@ test('a job that throws stays owed, and one that asks to run again does', async 
   await expect.poll(() => runs).toBeGreaterThanOrEqual(3);
   await expect.poll(() => redis.zrange('gl:jobs:due', 0, -1)).toEqual(['work:1']);
 });
+
+test('a schedule carries on after Redis comes back empty', async () => {
+  const { jobs, redis } = await startRedis();
+  let runs = 0;
+  await jobs.every('tick', 50, async () => void runs++);
+  await expect.poll(() => runs).toBeGreaterThan(0);
+  await redis
+    .multi()
+    .flushall()
+    .client('KILL', 'TYPE', 'normal', 'SKIPME', 'no')
+    .exec()
+    .catch(() => {});
+  const before = runs;
+  await expect.poll(() => runs).toBeGreaterThan(before + 3);
+});
