@@ -10,7 +10,10 @@ function route() {
   const [, , place = session.state.channels[0].id, message] = location.pathname.split('/');
   const thread =
     new URLSearchParams(location.search).get('thread_ts') ?? message?.slice(1).replace(/\d{6}$/, '.$&');
-  return { place, thread };
+  // A first visit shows the first thread, where there is room for it.
+  const isFirstVisit = location.pathname === '/' && innerWidth > 900;
+  const first = session.state.messages.find((one) => one.channel === place && !one.visibleTo);
+  return { place, thread: isFirstVisit ? first?.ts : thread };
 }
 
 function go(place, thread) {
