@@ -1,8 +1,9 @@
 import { withDeadline } from '../platform/deadline.ts';
 import type { Decision, Person } from './access.ts';
 import { frozenLimit, limitOn } from './limits.ts';
+import type { Proposed } from './offer.ts';
 import { isRenewable, isWaiting, type Proposal, titleOf, undoSteps } from './proposal.ts';
-import { propose, type Proposed } from './propose.ts';
+import { propose } from './propose.ts';
 import type { Change } from './store.ts';
 import { lapse, stop } from './transitions.ts';
 import type { Workbench } from './workbench.ts';

@@ -2,9 +2,10 @@ import { withDeadline } from '../platform/deadline.ts';
 import { UserError } from '../platform/errors.ts';
 import { type Outcome, type Prepared, TargetChanged } from './actions/action.ts';
 import { currentLimit, mayApprove } from './decide.ts';
+import { offer } from './offer.ts';
 import { approvalsFor, validate } from './policy.ts';
 import type { PlannedStep, Proposal } from './proposal.ts';
-import { offer } from './propose.ts';
+
 import { interrupt } from './recover.ts';
 import { lapse, settle, stop, withStep } from './transitions.ts';
 import { explain, type Workbench } from './workbench.ts';
@@ -63,10 +64,17 @@ async function claim(bench: Workbench, id: string, [index, step]: Entry, prepare
     const stopped =
       lapse(proposal, incident, now) ?? (limit && stop(proposal, 'blocked', now, limit.message));
     if (stopped) return stopped;
-    const { expected, undo, available } = prepared;
+    const { expected, result, undo, available } = prepared;
     const settlesAt = now + ms + bench.config.failover;
     const { startedAt = now, firing = incident?.firing } = proposal;
-    const claimed = withStep(proposal, index, { state: 'running', settlesAt, expected, undo, available });
+    const claimed = withStep(proposal, index, {
+      state: 'running',
+      settlesAt,
+      expected,
+      result,
+      undo,
+      available,
+    });
     const detail = `approved by ${proposal.approvals.map(({ userId }) => userId).join(' and ')}`;
     return {
       event: 'step-started',

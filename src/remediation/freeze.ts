@@ -15,7 +15,8 @@ export async function setFreeze(
   reason?: string,
 ): Promise<Answer> {
   const by = person.userId;
-  const role = await access.check(person, 'admin', 'anywhere', { fresh: true });
+  // A freeze must work while Slack limits look-ups, so only lifting one insists on a fresh answer.
+  const role = await access.check(person, 'admin', 'anywhere', { fresh: reason === undefined });
   const everywhere = await access.check(person, 'admin', 'everywhere');
   const refuse = (refusal: Refusal) => ({
     ...{ event: 'refused', by, refusal },
@@ -27,7 +28,7 @@ export async function setFreeze(
     const current = await store.frozen();
     if (reason !== undefined) {
       const firm = everywhere.allowed || current?.firm === true;
-      const freeze = { by, at, firm, reason: clip(redact(reason), 200) };
+      const freeze = { by, at, firm, reason: clip(redact(reason).replace(/\s+/g, ' '), 200) };
       return { event: 'frozen', by, detail: freeze.reason, freeze };
     }
     if (!current) return refuse({ reason: 'not-frozen', message: 'Changes are not frozen.' });

@@ -6,6 +6,7 @@ import type { Access, Person } from './access.ts';
 import { advance, lapseIfDue } from './advance.ts';
 import { approve, followUp, mayApprove, reject } from './decide.ts';
 import { setFreeze } from './freeze.ts';
+import { type Order, proposeOrder } from './order.ts';
 import { isWaiting, type Proposal } from './proposal.ts';
 import { propose, type Request } from './propose.ts';
 import { createStore } from './store.ts';
@@ -37,6 +38,7 @@ export function createGate({ config, redis, jobs, log, access, incidents }: Opti
     ...{ get, forIncident, pending, frozen, withdraw },
     catalogue: bench.catalogue,
     propose: (request: Request) => propose(bench, request),
+    order: (order: Order) => proposeOrder(bench, order),
     approve: (id: string, person: Person) => approve(bench, id, person),
     reject: (id: string, person: Person) => reject(bench, id, person),
     undo: (id: string, person: Person) => followUp(bench, 'undo', id, person),

@@ -6,7 +6,7 @@ import type { Report, Step } from '../diagnosis/report.ts';
 import { RESOURCES } from '../evidence/kubernetes/resources.ts';
 import { UserError } from '../platform/errors.ts';
 import type { Action } from './actions/action.ts';
-import { noSuch } from './actions/catalogue.ts';
+import { findAction } from './actions/catalogue.ts';
 import { covers, matches } from './scope.ts';
 
 /** A step that names a real action, with a target and parameters that fit it. */
@@ -39,11 +39,7 @@ function describeIssue({ path, message }: z.core.$ZodIssue): string {
 
 /** Throws a `UserError` that says what is wrong with the step. */
 export function validate(catalogue: Action[], { action: name, target, params }: Step): ValidStep {
-  const action = catalogue.find((one) => one.name === name);
-  if (!action) {
-    const names = catalogue.map((one) => one.name);
-    throw new UserError('unknown-action', noSuch('action', name, names));
-  }
+  const action = findAction(catalogue, name);
   const problem = targetProblem(action, target);
   if (problem !== undefined) throw new UserError('bad-target', problem);
   const parsed = action.params.safeParse(params);

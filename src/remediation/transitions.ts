@@ -1,12 +1,16 @@
 import type { Incident } from '../incidents/incident.ts';
 import { redact } from '../platform/redact.ts';
-import { clip } from '../platform/text.ts';
+
 import type { Outcome } from './actions/action.ts';
 import { isSameTarget } from './limits.ts';
 import { isWaiting, type PlannedStep, type Proposal } from './proposal.ts';
 import type { Change } from './store.ts';
 
 const MAX_OUTPUT = 1500;
+
+/** The end of a program's output, which is where it says what went wrong. */
+const tailOf = (text: string) =>
+  text.length > MAX_OUTPUT ? `…${text.slice(1 - MAX_OUTPUT).replace(/^[\uDC00-\uDFFF]/, '')}` : text;
 
 const hasChanged = ({ steps }: Proposal) => steps.some((step) => step.state === 'done');
 
@@ -53,7 +57,7 @@ export function settle(proposal: Proposal, index: number, outcome: Outcome, now:
   // A worker that was given up on may yet report success, and the record must say so.
   if (isOver && outcome.state !== 'done') return undefined;
 
-  const output = outcome.output && clip(redact(outcome.output).trim(), MAX_OUTPUT);
+  const output = outcome.output && tailOf(redact(outcome.output).trim());
   const detail = outcome.detail && redact(outcome.detail);
   const { steps } = withStep(proposal, index, { ...outcome, detail, output, endedAt: now });
   // What this step made of its target is what the later ones must find.

@@ -80,9 +80,12 @@ export async function watch(bench: Workbench, proposal: Proposal): Promise<numbe
     return Math.min(pollDelay(elapsed), config.gate.watch - elapsed);
   }
   const note = verdict && (isOver ? `After ${formatDuration(config.gate.watch)}: ${findings}` : findings);
+  // Where nothing was known to be broken, nothing has recovered.
+  const wasWell = proposal.origin === 'person' && firing.before === 0;
+  const ending = verdict === 'recovered' && wasWell ? undefined : verdict;
   await store.update(proposal.id, (current) =>
     current.state === 'watching'
-      ? { event: verdict ?? 'done', detail: note, next: { ...current, state: 'done', verdict, note } }
+      ? { event: ending ?? 'done', detail: note, next: { ...current, state: 'done', verdict: ending, note } }
       : undefined,
   );
   return 0;

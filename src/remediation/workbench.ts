@@ -1,8 +1,7 @@
-import type { Alert } from '../alerts/alert.ts';
 import type { Config } from '../config/config.ts';
 import type { Step } from '../diagnosis/report.ts';
 import { connectClusters } from '../evidence/cluster.ts';
-import type { Incident } from '../incidents/incident.ts';
+import type { Incidents } from '../incidents/store.ts';
 import { withDeadline } from '../platform/deadline.ts';
 import { reasonOf, UserError } from '../platform/errors.ts';
 import { redact } from '../platform/redact.ts';
@@ -16,10 +15,7 @@ import type { Store } from './store.ts';
 import { createWriter } from './writer.ts';
 
 /** What the gate needs to know of incidents. */
-export interface IncidentSource {
-  get(id: string): Promise<Incident | undefined>;
-  alerts(id: string): Promise<Alert[]>;
-}
+export type IncidentSource = Pick<Incidents, 'get' | 'alerts' | 'list' | 'openRequest'>;
 
 export type Workbench = ReturnType<typeof createWorkbench>;
 

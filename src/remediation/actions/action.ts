@@ -30,6 +30,8 @@ export interface Outcome extends Pick<PlannedStep, 'detail' | 'output' | 'result
 }
 
 export interface Prepared extends Preview {
+  /** The target's fingerprint after the step, by the dry run. */
+  result?: string;
   /** Parameters that the action chose itself. They are fixed from then on. */
   pinned?: Step['params'];
   /** The command line, when only the preview can tell it. */

@@ -35,6 +35,13 @@ export function noSuch(what: string, name: string, known: string[]): string {
   return `there is no ${what} ${JSON.stringify(name.slice(0, 60))}${guess ? ` (did you mean ${guess}?)` : ''}`;
 }
 
+export function findAction(catalogue: Action[], name: string): Action {
+  const action = catalogue.find((one) => one.name === name);
+  if (action) return action;
+  const names = catalogue.map((one) => one.name);
+  throw new UserError('unknown-action', noSuch('action', name, names));
+}
+
 /** The built-in actions and the config's commands. Throws if a rule names an action or cluster that is not there. */
 export function catalogueOf(config: Pick<Config, 'commands' | 'allow' | 'access' | 'clusters'>): Action[] {
   const catalogue = [...BUILT_IN, ...config.commands.map(commandAction)];

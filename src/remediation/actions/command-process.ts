@@ -39,7 +39,7 @@ export async function runProgram(
   let output = '';
   for (const stream of [child.stdout, child.stderr]) {
     stream.setEncoding('utf8').on('data', (chunk: string) => {
-      if (output.length < MAX_OUTPUT) output += chunk;
+      output = (output + chunk).slice(-MAX_OUTPUT);
     });
   }
   await once(child, 'spawn').catch((error: unknown) => {

@@ -62,7 +62,10 @@ export const evictPod: Action = {
       expected: digest(pod.metadata.uid),
       dryRun: true,
       changes: [{ path: 'pod', before: pod.status?.phase ?? 'present', after: 'evicted' }],
-      warnings: usesEmptyDir(pod) ? ['The data in its emptyDir volumes is lost.'] : [],
+      warnings: [
+        ...(usesEmptyDir(pod) ? ['The data in its emptyDir volumes is lost.'] : []),
+        'kubectl has no eviction. Its nearest command ignores disruption budgets, which Greenlight honours.',
+      ],
       async execute(claim) {
         await writer.write(evictionOf(pod), claim).catch((error: unknown) => {
           throw isRefused(error, 409) || isRefused(error, 404) ? new TargetChanged(target) : error;

@@ -110,6 +110,7 @@ export function patching<K extends Kind, P extends Step['params']>(
         ...{ title, pinned, basis, available },
         fingerprint: fingerprintOf(object),
         expected: digest(patcher.view(tried)),
+        result: fingerprintOf(tried),
         dryRun: true,
         changes: changesBetween(patcher.view(object), patcher.view(tried)),
         warnings: warnings.filter((warning) => typeof warning === 'string'),
@@ -120,7 +121,9 @@ export function patching<K extends Kind, P extends Step['params']>(
 
     async inspect(context, step) {
       const object = await findTarget(context, kinds);
-      if (object && digest(patcher.view(object)) === step.expected) return done(object);
+      // The result is the dry run's, so that later steps do not accept what others have changed meanwhile.
+      if (object && digest(patcher.view(object)) === step.expected)
+        return { state: 'done', result: step.result };
       return object && fingerprintOf(object) === step.fingerprint
         ? { state: 'failed', detail: 'The target is as it was, so the change was not made.' }
         : { state: 'unknown', detail: 'Something else has changed the target since.' };

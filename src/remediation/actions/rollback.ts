@@ -25,16 +25,18 @@ type Params = z.infer<typeof params>;
 const OWN_ANNOTATION =
   /^(deployment\.kubernetes\.io\/(revision|revision-history|desired-replicas|max-replicas)|deprecated\.deployment\.rollback\.to|kubectl\.kubernetes\.io\/last-applied-configuration)$/;
 
-/** Gives a Deployment the annotations that it had at that revision, such as its change cause. */
-function annotationOperations(workload: Rollable, { record }: Revision): object[] {
+/** As kubectl does, gives a Deployment the annotations that it had at that revision. No value means removal. */
+function annotationsToRestore(workload: Rollable, { record }: Revision): [key: string, value?: string][] {
   if (workload.kind !== 'Deployment') return [];
-  const wanted = record.metadata.annotations ?? {};
-  return Object.keys({ ...workload.metadata.annotations, ...wanted })
-    .filter((key) => !OWN_ANNOTATION.test(key))
-    .map((key) => {
-      const path = `/metadata/annotations/${key.replaceAll('~', '~0').replaceAll('/', '~1')}`;
-      return key in wanted ? { op: 'add', path, value: wanted[key] } : { op: 'remove', path };
-    });
+  const [current, wanted] = [workload.metadata.annotations ?? {}, record.metadata.annotations ?? {}];
+  return Object.keys({ ...current, ...wanted })
+    .filter((key) => !OWN_ANNOTATION.test(key) && current[key] !== wanted[key])
+    .map((key) => [key, wanted[key]]);
+}
+
+function operationOn([key, value]: [string, string?]): object {
+  const path = `/metadata/annotations/${key.replaceAll('~', '~0').replaceAll('/', '~1')}`;
+  return value === undefined ? { op: 'remove', path } : { op: 'add', path, value };
 }
 
 function choose(revisions: Revision[], number?: number): Revision {
@@ -66,15 +68,21 @@ export const rollback: Action<Params> = {
       const revisions = await readRevisions(cluster.kubernetes, workload, signal);
       const [current] = revisions;
       const chosen = choose(revisions, revision);
+      const annotations = annotationsToRestore(workload, chosen);
+      const notable = annotations.map(([key]) => key).filter((key) => key !== 'kubernetes.io/change-cause');
       // Replaced whole: a merge would keep the fields that later revisions added.
       const restore = { op: 'replace', path: '/spec/template', value: chosen.template };
       return {
         title: `Roll back ${pathOf(target)} to revision ${chosen.number}`,
-        patch: { type: 'json', operations: [restore, ...annotationOperations(workload, chosen)] },
+        patch: { type: 'json', operations: [restore, ...annotations.map(operationOn)] },
         pinned: { revision: chosen.number },
-        basis: digest(chosen.template),
+        basis: digest(chosen.template, annotations),
         available: countsOf(workload).available,
-        warnings: [rolloutWarning(workload), revertWarning(workload)],
+        warnings: [
+          rolloutWarning(workload),
+          revertWarning(workload),
+          notable.length > 0 && `The Deployment's own annotations go back too: ${listSome(notable, 5)}.`,
+        ],
         undo: current && { action: 'rollback', params: { revision: current.number } },
       };
     },

@@ -113,10 +113,27 @@ export function proposalMessage(proposal: Proposal): Message {
         proposal.note,
       ]),
     ),
-    state === 'pending' && section(md`*Why:* ${proposal.reason}`),
+    state === 'pending' &&
+      proposal.reason !== '' &&
+      section(md`*Why${proposal.origin === 'model' && ', says the model'}:* ${proposal.reason}`),
     ...stepBlocks(proposal),
     section(approvalsLine(proposal)),
     buttons(proposal),
     factsLine(proposal),
   ]);
+}
+
+/** Editing a card notifies nobody, so an ending that needs a person also gets a reply, which names its approvers. */
+export function setbackMessage(proposal: Proposal): Message | undefined {
+  const { state, verdict, approvals, note, steps } = proposal;
+  const ending = verdict ?? state;
+  if (!['not-recovered', 'worse', 'failed', 'unknown', 'blocked'].includes(ending)) return undefined;
+  const [icon, label] = STATES[ending];
+  const why = note ?? steps.findLast((step) => step.detail)?.detail;
+  const people = join(
+    approvals.map(({ userId }) => mention(userId)),
+    ' ',
+  );
+  const undo = undoSteps(proposal).length > 0 && 'Its card offers Undo.';
+  return message(join([md`${icon} *${label}:* ${titleOf(proposal)}.`, why, undo, people], ' '));
 }

@@ -1,0 +1,95 @@
+import { isDeepStrictEqual } from 'node:util';
+import { UserError } from '../platform/errors.ts';
+import { HOUR_MS, isSameTarget } from './limits.ts';
+import { commandLine, type Draft, plan } from './plan.ts';
+import type { ValidStep } from './policy.ts';
+import { isOpen, isWaiting, type PlannedStep, type Proposal, titleOf } from './proposal.ts';
+import { explain, type Workbench } from './workbench.ts';
+import { isRefused } from './writer.ts';
+
+export type Proposed =
+  | { status: 'proposed' | 'duplicate'; proposal: Proposal }
+  | { status: 'refused'; reason: string; message: string; command?: string };
+
+/** Whether `earlier` makes a card for `steps` needless. */
+function isRepeat(earlier: Proposal, origin: Draft['origin'], steps: PlannedStep[], now: number): boolean {
+  const pairs = (alike: (theirs: PlannedStep, ours: PlannedStep) => boolean) =>
+    earlier.steps.length === steps.length &&
+    earlier.steps.every((theirs, index) => {
+      const ours = steps[index];
+      return ours?.action === theirs.action && isSameTarget(theirs, ours) && alike(theirs, ours);
+    });
+  const isSame = pairs((a, b) => a.fingerprint === b.fingerprint && isDeepStrictEqual(a.params, b.params));
+  if (origin === 'person') return isWaiting(earlier) && isSame;
+  // Triage runs again while a fix takes hold, and would then offer to roll back the rollback.
+  if (isOpen(earlier)) return pairs(() => true);
+  const isRecent = earlier.state !== 'withdrawn' && (earlier.endedAt ?? now) > now - HOUR_MS;
+  return isRecent && pairs((a, b) => b.fingerprint === a.fingerprint || b.fingerprint === a.result);
+}
+
+/**
+ * The command for making a refused fix by hand, when all that Greenlight lacks is the right to make it.
+ * Never for the model's fixes: text that steered the model would then steer a person around the gate.
+ */
+function byHand({ config }: Workbench, draft: Draft, valid: ValidStep[], error: unknown): string | undefined {
+  const lacksRight =
+    isRefused(error, 403) ||
+    (error instanceof UserError && /^(not-allowed|out-of-bounds|forbidden)$/.test(error.code));
+  if (!lacksRight || draft.origin === 'model') return undefined;
+  const lines = valid.map(({ step, action }) =>
+    commandLine(config, draft.cluster, action.command?.(step.target, step.params)),
+  );
+  return lines.includes(undefined) ? undefined : lines.join('\n');
+}
+
+/** Records why there is no proposal. */
+export async function refuse(
+  bench: Workbench,
+  draft: Draft,
+  valid: ValidStep[],
+  error: unknown,
+): Promise<Proposed> {
+  const reason = error instanceof UserError ? error.code : 'preview-failed';
+  const why = explain(error);
+  await bench.store.record({
+    event: 'not-proposed',
+    by: draft.proposedBy ?? draft.origin,
+    incident: draft.incidentId || undefined,
+    cluster: draft.cluster,
+    steps: valid.map(({ step }) => step),
+    detail: `${reason}: ${why}`,
+  });
+  return { status: 'refused', reason, message: `${why}.`, command: byHand(bench, draft, valid, error) };
+}
+
+/** Previews steps that their origin may ask for, and stores the proposal. `replacing` is ignored as a duplicate. */
+export async function offer(
+  bench: Workbench,
+  draft: Draft,
+  valid: ValidStep[],
+  replacing?: string,
+): Promise<Proposed> {
+  const { config, store } = bench;
+  let planned;
+  try {
+    planned = await plan(bench, draft, valid);
+  } catch (error) {
+    return refuse(bench, draft, valid, error);
+  }
+
+  let repeated: Proposal | undefined;
+  const change = await store.transact(async (now) => {
+    const siblings = (await store.forIncident(draft.incidentId)).filter(({ id }) => id !== replacing);
+    repeated = siblings.findLast((earlier) =>
+      isRepeat(earlier, replacing ? 'person' : draft.origin, planned.steps, now),
+    );
+    if (repeated) return undefined;
+    const expiresAt = now + config.gate.expiry;
+    const next: Proposal = { ...planned, state: 'pending', approvals: [], createdAt: now, expiresAt };
+    return { event: 'proposed', by: draft.proposedBy ?? draft.origin, detail: titleOf(next), next };
+  });
+  await store.trimAudit();
+  if (change) return { status: 'proposed', proposal: change.next };
+  if (repeated) return { status: 'duplicate', proposal: repeated };
+  throw new Error('the proposal was neither stored nor a repeat');
+}
