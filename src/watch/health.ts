@@ -6,6 +6,7 @@ import type { Cluster } from '../evidence/cluster.ts';
 import { gapSchema } from '../evidence/evidence.ts';
 import { jsonOf } from '../platform/json.ts';
 import { listWorkloads } from '../triage/workloads.ts';
+import { cataloguedSubject } from './subject.ts';
 import { gapOf } from './trouble.ts';
 
 const STATES = ['down', 'degraded', 'healthy'] as const;
@@ -39,9 +40,10 @@ async function workloadsOf(cluster: Cluster, namespaces?: string[]): Promise<Cou
   }));
 }
 
-async function targetsOf({ name: cluster, prometheus }: Cluster, namespaces?: string[]): Promise<Counted[]> {
+async function targetsOf(cluster: Cluster, namespaces?: string[]): Promise<Counted[]> {
+  const { prometheus } = cluster;
   if (!prometheus) return [];
-  const { namespaceLabel, services } = prometheus.settings;
+  const { namespaceLabel } = prometheus.settings;
   const by = `by (${namespaceLabel}, service, app, job) (up)`;
   const [all, up] = await Promise.all([prometheus.instant(`count ${by}`), prometheus.instant(`sum ${by}`)]);
   // A Prometheus that has just started knows of no targets, which does not make them healthy.
@@ -49,9 +51,7 @@ async function targetsOf({ name: cluster, prometheus }: Cluster, namespaces?: st
   const ready = new Map(up.map(({ labels, points }) => [JSON.stringify(labels), points[0]?.[1] ?? 0]));
 
   return all.flatMap(({ labels, points }): Counted[] => {
-    const entry = services.find((one) =>
-      Object.entries(one.labels).every(([key, value]) => labels[key] === value),
-    );
+    const entry = cataloguedSubject(cluster, labels);
     const namespace = entry?.namespace ?? labels[namespaceLabel];
     if (namespace !== undefined && (!isNamespaceName(namespace) || namespaces?.includes(namespace) === false))
       return [];
@@ -62,7 +62,7 @@ async function targetsOf({ name: cluster, prometheus }: Cluster, namespaces?: st
     return [
       {
         name: pathOf({ namespace, name }),
-        subject: { cluster, namespace, name: isObject ? name : undefined },
+        subject: { cluster: cluster.name, namespace, name: isObject ? name : undefined },
         source: 'prometheus',
         labels: clean,
         ready: ready.get(JSON.stringify(labels)) ?? 0,

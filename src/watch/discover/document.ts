@@ -6,6 +6,10 @@ import type { Discovery } from './discover.ts';
 
 type Path = (string | number)[];
 
+const REVIEW =
+  'Review before use: this turns scheduled scans on, and the limits in their rules are only a start.';
+const EARLIER_NOTES = /^# Review before use: .*\r?\n(#.*\r?\n)*\r?\n/;
+
 /** The file with its comments. One with aliases is written out in full, or an addition would show in each use. */
 function editable(text: string): Document {
   const document = parseDocument(text.replaceAll('\u00A0', ' '), { merge: true });
@@ -42,7 +46,7 @@ function notesOn(
 
 /** The config file `text` with what was discovered added. Nothing that it already says is changed. */
 export function withDiscoveries(text: string, config: Config, discoveries: readonly Discovery[]): string {
-  const document = editable(text);
+  const document = editable(text.replace(EARLIER_NOTES, ''));
   const isListed = isCollection(document.get('clusters'));
   for (const { cluster, services, logLabels = {}, rules } of discoveries) {
     const index = config.clusters.findIndex(({ name }) => name === cluster);
@@ -65,9 +69,7 @@ export function withDiscoveries(text: string, config: Config, discoveries: reado
       fresh.map((rule) => ({ ...rule, clusters: isListed ? [cluster] : undefined })),
     );
   }
-  const notes = [
-    'Review before use: this turns scheduled scans on, and the limits in their rules are only a start.',
-  ]
+  const notes = [REVIEW]
     .concat(discoveries.flatMap((one) => notesOn(one, isListed)))
     .map((line) => `# ${line.replace(/\p{Cc}/gu, ' ')}\n`);
   return `${notes.join('')}\n${document.toString({ lineWidth: 0 })}`;

@@ -8,6 +8,7 @@ import type { Cluster } from '../../evidence/cluster.ts';
 import { formatValue } from '../../evidence/prometheus/describe.ts';
 import type { ReadOptions } from '../../evidence/prometheus/scope.ts';
 import { urlUnder } from '../../platform/http-client.ts';
+import { cataloguedSubject } from '../subject.ts';
 import { gapOf, type Look, type Trouble } from '../trouble.ts';
 
 /** The link that Prometheus would send with an alert, from which a triage takes the expression to chart. */
@@ -50,7 +51,7 @@ export async function runRule(
       const namespace = own[namespaceLabel];
       const labels = cleanLabels({ ...own, ...(namespace && { namespace }), ...rule.labels }, 500);
       delete labels.__name__;
-      const subject = subjectOf(labels, cluster.name);
+      const subject = cataloguedSubject(cluster, labels) ?? subjectOf(labels, cluster.name);
       const told = Object.entries(labels)
         .map(([label, value]) => `${label}=${value}`)
         .sort()
