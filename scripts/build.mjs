@@ -1,11 +1,23 @@
 // Compiles src/ to dist/, with the Lua and the demo page beside the code that reads them.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, cpSync, rmSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { chmodSync, cpSync, existsSync, rmSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 
-process.chdir(new URL('..', import.meta.url).pathname);
+const TSC = 'node_modules/typescript/bin/tsc';
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+// For a global install from a git URL, npm builds in a temporary clone that it has given no dependencies.
+// Without --install-links it then links to that clone, and deletes it.
+if (process.env.npm_config_global && !existsSync(TSC)) {
+  if (!process.env.npm_config_install_links) {
+    console.error('greenlight: to install it globally from source, add --install-links');
+    process.exit(1);
+  }
+  const flags = ['--global=false', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund'];
+  execFileSync('npm', ['ci', ...flags], { stdio: ['ignore', 2, 2] });
+}
+
 rmSync('dist', { recursive: true, force: true });
-const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-execFileSync(process.execPath, [tsc, '--noCheck'], { stdio: 'inherit' });
+execFileSync(process.execPath, [TSC, '--noCheck'], { stdio: 'inherit' });
 cpSync('src', 'dist', { recursive: true, filter: (path) => !path.endsWith('.ts') });
 chmodSync('dist/cli.js', 0o755);
