@@ -1,7 +1,11 @@
+import { stripVTControlCharacters } from 'node:util';
 import { redact, redactValue } from '../platform/redact.ts';
 import { clip } from '../platform/text.ts';
 import { LIMITS } from './limits.ts';
 import type { Labels } from './spellings.ts';
+
+/** Most text has neither, and testing is much faster than replacing. */
+const UNTIDY = /[^ -~]| {2}/;
 
 /** Which limit the labels or annotations break, if any. */
 export function excessOf(field: string, labels: Labels, maxValue: number): string | undefined {
@@ -15,15 +19,33 @@ export function excessOf(field: string, labels: Labels, maxValue: number): strin
   return undefined;
 }
 
-export function cleanLabels(labels: Labels, maxValue: number): Labels {
-  const clean: Labels = {};
-  for (const name in labels) clean[redact(name)] = clip(redactValue(name, labels[name] ?? ''), maxValue);
-  return clean;
+/**
+ * Redacts the labels of one batch. Its alerts mostly repeat each other's, and redaction is the largest
+ * cost of a webhook, so the last value of each label is remembered.
+ */
+export function createLabelCleaner(maxValue: number): (labels: Labels) => Labels {
+  const seen = new Map<string, { name: string; raw: string; value: string }>();
+  return (labels) => {
+    const clean: Labels = {};
+    for (const name in labels) {
+      const raw = labels[name] ?? '';
+      let last = seen.get(name);
+      if (last?.raw !== raw) {
+        last = { name: last?.name ?? redact(name), raw, value: clip(redactValue(name, raw), maxValue) };
+        seen.set(name, last);
+      }
+      clean[last.name] = last.value;
+    }
+    return clean;
+  };
 }
 
-/** One redacted line of at most `max` characters. */
+export const cleanLabels = (labels: Labels, maxValue: number): Labels => createLabelCleaner(maxValue)(labels);
+
+/** One redacted line of at most `max` characters, with nothing that a terminal would obey. */
 export function cleanLine(text: string, max: number): string {
-  return clip(redact(text).replace(/\s+/g, ' ').trim(), max);
+  const line = redact(text.includes('\x1B') ? stripVTControlCharacters(text) : text);
+  return clip((UNTIDY.test(line) ? line.replace(/[\s\p{Cc}]+/gu, ' ') : line).trim(), max);
 }
 
 /** Only a web address is kept, because it becomes a link. */

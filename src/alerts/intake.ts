@@ -3,7 +3,7 @@ import type { Config } from '../config/config.ts';
 import { reasonOf, UserError } from '../platform/errors.ts';
 import { redact } from '../platform/redact.ts';
 import type { Alert } from './alert.ts';
-import { cleanLabels, cleanLine, cleanUrl, excessOf } from './clean.ts';
+import { cleanLine, cleanUrl, createLabelCleaner, excessOf } from './clean.ts';
 import { subjectOf } from './labels.ts';
 import { checkStructure, LIMITS } from './limits.ts';
 import { type Origin, placeAlert } from './routing.ts';
@@ -22,6 +22,7 @@ export function parseJson(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
+    if (text.trim() === '') throw new UserError('bad-payload', 'not valid JSON: it is empty');
     // The parser's message may quote the text, too short a piece of it for redaction to recognise.
     const reason = reasonOf(error).replace(/, (\.\.\.)?".*/s, '');
     const lineAt = (_: string, at: string) => `on line ${text.slice(0, Number(at)).split('\n').length}`;
@@ -41,8 +42,18 @@ function fingerprintOf({ fingerprint, labels, notice }: Draft, cluster: string):
   return /^[\w.:-]{1,96}$/.test(id) ? id : hash('sha256', id).slice(0, 32);
 }
 
-function alertOf(draft: Draft, source: string, cluster: string): Alert {
-  const labels = cleanLabels(draft.labels, LIMITS.labelValue);
+const createCleaners = () => ({
+  labels: createLabelCleaner(LIMITS.labelValue),
+  annotations: createLabelCleaner(LIMITS.annotation),
+});
+
+function alertOf(
+  draft: Draft,
+  source: string,
+  cluster: string,
+  clean: ReturnType<typeof createCleaners>,
+): Alert {
+  const labels = clean.labels(draft.labels);
   const isTest = draft.notice === 'test';
   return {
     source,
@@ -55,7 +66,7 @@ function alertOf(draft: Draft, source: string, cluster: string): Alert {
     subject: isTest ? { cluster } : subjectOf(labels, cluster),
     summary: cleanLine(draft.summary, 500),
     labels,
-    annotations: cleanLabels(draft.annotations, LIMITS.annotation),
+    annotations: clean.annotations(draft.annotations),
     startsAt: draft.startsAt,
     endsAt: draft.endsAt,
     url: cleanUrl(draft.url),
@@ -68,6 +79,7 @@ function alertOf(draft: Draft, source: string, cluster: string): Alert {
 /** Turns a sender's payload into redacted alerts. An entry that cannot be used never costs the others. */
 export function readAlerts(source: Source, body: unknown, { clusters }: Config, origin: Origin): Batch {
   const batch: Batch = { alerts: [], ignored: [], rejected: [] };
+  const clean = createCleaners();
 
   function place(draft: Draft) {
     const excess =
@@ -79,7 +91,7 @@ export function readAlerts(source: Source, body: unknown, { clusters }: Config, 
 
   source.parse(body).forEach((entry, index) => {
     const outcome = 'status' in entry ? { draft: entry, ...place(entry) } : entry;
-    if ('cluster' in outcome) batch.alerts.push(alertOf(outcome.draft, source.name, outcome.cluster));
+    if ('cluster' in outcome) batch.alerts.push(alertOf(outcome.draft, source.name, outcome.cluster, clean));
     else if ('ignored' in outcome) batch.ignored.push(outcome.ignored);
     else {
       const name = 'name' in entry && entry.name ? ` (${cleanLine(entry.name, 80)})` : '';

@@ -10,6 +10,8 @@ const STATUSES: Record<string, number> = {
   'unknown-cluster': 404,
   'too-large': 413,
 };
+/** Every status that a refusal can have. */
+export const REFUSALS = [...Object.values(STATUSES), 503];
 const WARNINGS_PER_MINUTE = 20;
 
 /** The answer to a request that failed. What is not the sender's fault is 503, which all senders retry. */

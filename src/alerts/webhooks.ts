@@ -8,7 +8,7 @@ import type { Alert } from './alert.ts';
 import { createAuthenticator } from './credentials.ts';
 import { parseJson, readAlerts } from './intake.ts';
 import { LIMITS } from './limits.ts';
-import { createRefusalLog, refusalOf } from './refusals.ts';
+import { createRefusalLog, refusalOf, REFUSALS } from './refusals.ts';
 import type { Origin } from './routing.ts';
 import { sources } from './sources/registry.ts';
 import type { Source } from './sources/source.ts';
@@ -35,6 +35,8 @@ function addRoutes(server: FastifyInstance, source: Source, { config, log, store
   const signatureOf = ({ headers }: Request) => source.signing?.signatureOf(headers, config, Date.now());
   const grants = new WeakMap<Request, string[]>();
   const metricLabels = { source: source.name };
+  // Prometheus sees no increase in a series that appears with its first event.
+  for (const status of REFUSALS) refused.inc({ ...metricLabels, status }, 0);
   received.inc(metricLabels, 0);
   rejected.inc(metricLabels, 0);
 

@@ -16,7 +16,8 @@ const groupSchema = z.object({
   alerts: z.array(z.unknown()),
   status,
   groupKey: z.string().nullish(),
-  truncatedAlerts: z.int().min(0).nullish(),
+  // A count that cannot be read is not worth the alerts beside it.
+  truncatedAlerts: z.coerce.number().int().min(0).catch(0).optional(),
 });
 type Group = z.infer<typeof groupSchema>;
 

@@ -12,7 +12,7 @@ const variable = z
   .transform((value) => (!value || /^(\s*|null|\$[A-Z_]+)$/.test(value) ? undefined : value.trim()));
 
 const payloadSchema = z.object({
-  title: z.string().trim().min(1).max(LIMITS.labelValue),
+  title: z.string().trim().min(1, 'must not be empty').max(LIMITS.labelValue),
   body: variable,
   date: variable,
   link: variable,

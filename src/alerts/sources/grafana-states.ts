@@ -18,13 +18,13 @@ function isTest({ name, labels, fingerprint }: Draft, groupKey: string): boolean
 
 /** The rule's own annotations describe a breach that nobody saw, so they are left out. */
 function withoutBreach(draft: Draft, hasFailed: boolean): Draft {
-  const rule = draft.labels.rulename ?? draft.name;
+  const rule = draft.labels.rulename?.trim();
   const { Error: error, runbook_url } = draft.annotations;
   const outcome = hasFailed ? 'failed' : 'returned no data';
   return {
     ...draft,
     notice: 'no-data',
-    name: draft.labels.rulename ? `${hasFailed ? 'Query failed' : 'No data'}: ${rule}` : rule,
+    name: rule ? `${hasFailed ? 'Query failed' : 'No data'}: ${rule}` : draft.name,
     summary: `The query of this Grafana rule ${outcome}, so nothing is known about what it watches. ${error ?? ''}`,
     annotations: runbook_url ? { runbook_url } : {},
   };

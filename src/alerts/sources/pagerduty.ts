@@ -34,7 +34,7 @@ function entryOf(body: unknown): Entry {
   if (!status) return { ignored: 'this type of event neither opens nor resolves an incident' };
   const { occurred_at, data } = validate(incidentEventSchema, body).event;
   const service = data.service?.summary ?? '';
-  const labels = labelsInTitle(data.title, service);
+  const labels = labelsInTitle(data.title.replace(/\s+/g, ' ').trim(), service.trim());
   const title = data.title.replace(/^\[FIRING:\d+\]/, '').trim() || 'PagerDuty incident';
   // The time of the event orders a late retry of a trigger before the resolution that overtook it.
   const at = timeOf(occurred_at);

@@ -104,3 +104,10 @@ test('cuts a long annotation, makes the summary one line, and links only to the 
   expect(alert.summary).toMatch(/^first second [x ]{400,}…$/);
   expect(alert.url).toBeUndefined();
 });
+
+test('each alert of a batch keeps its own labels, each redacted', () => {
+  const notes = ['fine', 'password=Tr0ub4dor-3', 'password=Tr0ub4dor-3', 'fine', 'other'];
+  const { alerts } = read('alertmanager', notification(...notes.map((note) => promAlert({ note }))));
+  const masked = 'password=[redacted]';
+  expect(alerts.map(({ labels }) => labels.note)).toEqual(['fine', masked, masked, 'fine', 'other']);
+});
