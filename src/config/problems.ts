@@ -60,7 +60,9 @@ function messageOf(issue: z.core.$ZodIssue): string {
   if (issue.code === 'too_small' && issue.minimum === 1 && issue.origin !== 'number')
     return 'must not be empty';
   const isStock = issue.code === 'invalid_type' && issue.message.startsWith('Invalid input');
-  return isStock ? `expected ${WORDS[issue.expected] ?? issue.expected}` : issue.message;
+  if (!isStock) return issue.message;
+  const isQuoted = typeof issue.input === 'string' && /^\s*([\d.]+|true|false)\s*$/i.test(issue.input);
+  return `expected ${WORDS[issue.expected] ?? issue.expected}${isQuoted && issue.expected !== 'array' ? ', without quotes' : ''}`;
 }
 
 /** Zod's issues in plain words. Unknown keys lead, since a mistyped key is why another is missing. */

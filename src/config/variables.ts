@@ -38,6 +38,10 @@ export function parseEnvironment(variables: Variables): Environment {
     Object.fromEntries(names.map((name) => [name, readVariable(variables, name)])),
   );
   if (result.success) return result.data;
-  const problems = result.error.issues.map(({ path, message }) => `${path.join('.')}: ${message}`);
+  const problems = result.error.issues.map((issue) => {
+    const message =
+      issue.code === 'invalid_value' ? `expected one of ${issue.values.join(', ')}` : issue.message;
+    return `${issue.path.join('.')}: ${message}`;
+  });
   throw new UserError('bad-variable', problems.join('; '));
 }

@@ -25,6 +25,7 @@ describe('the config file', () => {
     ['allow:\n  - actions: [scale]\n    namespaces:', ':3: allow[0].namespaces: has no value'],
     ['namespaces: shop', ':1: namespaces: expected a list'],
     ['storms:\n  debounce: 30', ':2: storms.debounce: expected a duration such as 30s'],
+    ['gate:\n  hourlyCap: "5"', ':2: gate.hourlyCap: expected a number, without quotes'],
     ['- a', ':1: expected keys and values'],
     ['storms:\n\tdebounce: 1s', ':2: not valid YAML'],
     ['failover: 1s\nfailover: 2s', ':2: not valid YAML'],
@@ -117,6 +118,10 @@ describe('variables', () => {
     expect(() => load({}, { PORT: 'http', LOKI_URL: 'loki:3100' })).toThrow(
       /LOKI_URL: expected an http.*PORT: /,
     );
+  });
+
+  test('a wrong word lists the right ones', () => {
+    expect(() => load({}, { LOG_LEVEL: 'debug.' })).toThrow('LOG_LEVEL: expected one of trace, debug, info');
   });
 
   test('NAME_FILE supplies any variable', () => {
