@@ -25,11 +25,15 @@ function go(place, thread) {
   if (place === 'home') act({ type: 'home' });
 }
 
-/** A list that is scrolled to its end stays there as it grows. */
+/** A list that is scrolled to its end stays there as it grows. A thread is read from its top. */
 function fill(list, items, node) {
-  const atEnd = list.children.length > 0 && list.scrollHeight - list.scrollTop - list.clientHeight < 40;
+  const follows = list.closest('#thread') ? list.scrollTop > 0 : true;
+  const atEnd = follows && list.scrollHeight - list.scrollTop - list.clientHeight < 40;
+  const answers = () => list.querySelectorAll('.ephemeral').length;
+  const before = answers();
   reconcile(list, items, node);
-  if (atEnd) list.scrollTop = list.scrollHeight;
+  // A private answer, such as a refusal, must not arrive out of sight.
+  if (atEnd || answers() > before) list.scrollTop = list.scrollHeight;
 }
 
 const repliesTo = (ts) => session.state.messages.filter((message) => message.thread_ts === ts);
