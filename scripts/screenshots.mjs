@@ -120,6 +120,7 @@ const SCENES = {
 /** The window grows until nothing has to scroll. The picture ends with `last`, if that is given. */
 async function photograph(page, viewport, path, last) {
   await page.setViewportSize(viewport);
+  await page.$$eval('img', (images) => Promise.all(images.map((image) => image.decode())));
   const hidden = await page.$$eval('.list', (lists) =>
     lists.map((list) => list.scrollHeight - list.clientHeight),
   );

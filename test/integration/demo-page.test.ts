@@ -35,6 +35,10 @@ test('from the alert, past a refusal, to a healed workload', async () => {
   await textOf('#gauges').toMatch(/checkout\s+2\/3/);
   await expect.poll(() => page.$eval('#thread img.upload', (chart) => chart.naturalWidth)).toBeGreaterThan(0);
 
+  await press('#thread', /evidence/i);
+  await textOf('#modal').toContain('http_requests_total');
+  await press('#modal', 'Close');
+
   await become('Responder');
   await press('#thread', 'Approve');
   await textOf('.ephemeral').toMatch(/Only visible to you[^]*approver/);
@@ -47,6 +51,13 @@ test('from the alert, past a refusal, to a healed workload', async () => {
   await textOf('#thread').toMatch(/Recovered[^]*@On-call approver/);
   await textOf('#channel').toContain('Resolved');
 
+  await press('#thread', /Wrong/);
+  await page.fill('#modal textarea', 'It was the <b>tax table</b>');
+  await press('#modal', 'Save');
+  await textOf('#thread').toContain('It was the <b>tax table</b>');
+
+  await say('#thread', '@Greenlight is it well?');
+  await textOf('#thread').toMatch(/is it well\?[^]*model/);
   await say('#channel', '/triage shop/catalog');
   await textOf('#channel').toMatch(/shop\/catalog[^]*@On-call approver/);
   expect(errors).toEqual([]);
