@@ -1,10 +1,14 @@
 import { type Investigation, leadingCause, type Report } from '../diagnosis/report.ts';
+import { similarTo } from '../history/similar.ts';
 import type { EntryOf } from '../incidents/entry.ts';
 import type { Incident } from '../incidents/incident.ts';
 import { takeToken } from '../platform/bucket.ts';
 import { formatDuration } from '../platform/text.ts';
 import type { Pipeline } from './parts.ts';
 import { proposeFix } from './propose.ts';
+import { clusterOf } from './sight.ts';
+
+export type ModelParts = Pick<Pipeline, 'investigator' | 'redis' | 'config'>;
 
 /**
  * Spends a token for one use of the model, and says how its investigation starts out.
@@ -12,7 +16,7 @@ import { proposeFix } from './propose.ts';
  */
 export async function askModel(
   { kind, severity }: Pick<Incident, 'kind' | 'severity'>,
-  { investigator, redis, config }: Pipeline,
+  { investigator, redis, config }: ModelParts,
 ): Promise<Investigation | undefined> {
   if (!investigator) return undefined;
   const wait = await takeToken(
@@ -33,9 +37,9 @@ async function investigateOne(
   entry: EntryOf<'triage'>,
   pipeline: Pipeline,
 ): Promise<void> {
-  const { incidents, clusters, investigator } = pipeline;
+  const { incidents, investigator, redis } = pipeline;
   const { id, severity, question, since } = incident;
-  const cluster = clusters.get(incident.subject.cluster);
+  const cluster = await clusterOf(incident, pipeline);
   const show = (report: Report) => incidents.put(id, { ...entry, report });
   if (!cluster || !investigator) return show({ ...entry.report, investigation: undefined });
 
@@ -46,6 +50,7 @@ async function investigateOne(
     severity,
     question,
     since,
+    similar: await similarTo(incident, entry.report, redis),
     // Writes share one connection, so a progress note cannot overtake the answer.
     onProgress: (progress) =>
       void show({ ...entry.report, investigation: { status: 'running', progress } }).catch(() => undefined),
@@ -63,5 +68,5 @@ export async function investigate(id: string, pipeline: Pipeline): Promise<void>
     if (entry.type === 'triage' && entry.report.investigation?.status === 'running')
       await investigateOne(incident, entry, pipeline);
   }
-  await pipeline.notifier.reportReady(id);
+  await Promise.all([pipeline.jobs.request('remember', id), pipeline.notifier.update(id)]);
 }

@@ -3,6 +3,7 @@ import type { Config } from '../config/config.ts';
 import type { Cluster } from '../evidence/cluster.ts';
 import type { Incidents } from '../incidents/store.ts';
 import type { Investigator } from '../investigator/investigator.ts';
+import type { Notifier } from '../notify/notifier.ts';
 import type { Jobs } from '../platform/jobs.ts';
 import type { Logger } from '../platform/log.ts';
 import type { Access } from '../remediation/access.ts';
@@ -22,5 +23,5 @@ export interface Pipeline {
   investigator?: Investigator;
   access: Access;
   gate: Gate;
-  notifier: Record<'reportReady' | 'incidentClosed' | 'changeMade', (id: string) => Promise<void>>;
+  notifier: Notifier;
 }

@@ -1,7 +1,6 @@
 import type { Alert } from '../alerts/alert.ts';
-import { pathOf, type Subject } from '../alerts/subject.ts';
-import type { Report } from '../diagnosis/report.ts';
-import { type Entry, type EntryOf, latestTriage } from '../incidents/entry.ts';
+import type { Subject } from '../alerts/subject.ts';
+import { diagnosisOf, type Entry, type EntryOf, latestTriage } from '../incidents/entry.ts';
 import type { Incident } from '../incidents/incident.ts';
 import { timer } from '../platform/metrics.ts';
 import { triageByRules } from '../triage/rules.ts';
@@ -9,15 +8,14 @@ import { askModel } from './investigate.ts';
 import { linkByCause } from './link.ts';
 import type { Pipeline } from './parts.ts';
 import { proposeFix } from './propose.ts';
+import { clusterOf } from './sight.ts';
 
 /** Past this many, a new diagnosis replaces the last one, so that a restless incident cannot fill its thread. */
 const MOST_TRIAGES = 10;
 const timeToDiagnosis = timer('diagnosis_seconds', 'From the opening of an incident to its first diagnosis.');
 
-const verdictOf = ({ causes: [cause] }: Report) => cause && `${cause.code} ${pathOf(cause.object ?? {})}`;
-
 /** A storm is about what its alerts have in common: one namespace, or the whole cluster. */
-function subjectOf({ kind, subject }: Incident, alerts: Alert[]): Subject {
+export function subjectOf({ kind, subject }: Incident, alerts: Alert[]): Subject {
   if (kind !== 'storm') return subject;
   const [namespace, ...others] = new Set(alerts.map((alert) => alert.subject.namespace));
   return others.length === 0 ? { ...subject, namespace } : subject;
@@ -39,17 +37,17 @@ async function followUp(
 
 /** The main job: diagnose by rules, show that at once, offer the fix, and hand over to the model. */
 export async function triage(id: string, pipeline: Pipeline): Promise<void> {
-  const { incidents, clusters, runbooks, jobs, notifier, log } = pipeline;
+  const { incidents, runbooks, jobs, notifier, log } = pipeline;
   const [incident, alerts, entries] = await Promise.all([
     incidents.get(id),
     incidents.alerts(id),
     incidents.entries(id),
   ]);
-  const cluster = incident && clusters.get(incident.subject.cluster);
-  if (!cluster || incident.storm || incident.state !== 'open') return;
+  const cluster = incident && (await clusterOf(incident, pipeline));
+  if (!incident || !cluster || incident.storm || incident.state !== 'open') return;
 
   const started = Date.now();
-  const { report, chart } = await triageByRules({
+  const { report, chart, absence } = await triageByRules({
     cluster,
     subject: subjectOf(incident, alerts),
     alerts,
@@ -63,18 +61,25 @@ export async function triage(id: string, pipeline: Pipeline): Promise<void> {
   );
 
   let entry = latestTriage(entries);
-  if (entry && entry.at >= (incident.askedAt ?? 0) && verdictOf(entry.report) === verdictOf(report)) {
+  if (
+    entry &&
+    entry.at >= (incident.askedAt ?? 0) &&
+    diagnosisOf(entry.report.causes[0]) === diagnosisOf(report.causes[0])
+  ) {
     await followUp(incident, entry, entries, pipeline);
   } else {
     if (!entry) timeToDiagnosis.observe((Date.now() - incident.openedAt) / 1000);
     const key = `triage:${Math.min(entries.filter(({ type }) => type === 'triage').length + 1, MOST_TRIAGES)}`;
-    const investigation = await askModel(incident, pipeline);
+    // A mistyped name is not worth a model's time.
+    const investigation =
+      absence && incident.kind === 'request' ? undefined : await askModel(incident, pipeline);
     entry = {
       type: 'triage',
       key,
       at: Date.now(),
       report: { ...report, investigation },
       chart,
+      absence,
       alerts: incident.alerts,
       ms,
     };
@@ -84,6 +89,7 @@ export async function triage(id: string, pipeline: Pipeline): Promise<void> {
   // All of this is safe to repeat, so a crash after the entry was put loses none of it.
   await proposeFix(incident, { kind: 'rules', report }, report.causes[0], pipeline);
   await linkByCause(incident, report.causes[0], pipeline);
+  await jobs.request('remember', id);
   if (entry.report.investigation?.status === 'running') await jobs.request('investigate', id);
-  else await notifier.reportReady(id);
+  else await notifier.update(id);
 }

@@ -1,5 +1,6 @@
 import type { Entry, EntryOf } from '../../incidents/entry.ts';
 import { count } from '../../platform/text.ts';
+import { answerMessage } from './answer.ts';
 import {
   bullets,
   codeBlock,
@@ -14,6 +15,7 @@ import {
   time,
 } from './blocks.ts';
 import { nameOf, objectOf } from './incident.ts';
+import { postmortemMessage, summaryMessage } from './summary.ts';
 import type { Thread } from './thread-state.ts';
 import { triageMessage } from './triage.ts';
 
@@ -46,11 +48,11 @@ function linkMessage({ object, incidents }: EntryOf<'link'>, { linked }: Thread)
 export function entryMessage(entry: Entry, thread: Thread): Message | undefined {
   switch (entry.type) {
     case 'triage':
-      return triageMessage(entry, thread.incident);
+      return triageMessage(entry, thread);
     case 'follow-up': {
       const news = entry.alerts > 0 ? `${count(entry.alerts, 'more alert')} since the triage` : 'Fired again';
       return message(news, [
-        context(md`${news}. Checked again at ${time(entry.checkedAt)}: the diagnosis stands.`),
+        context(md`${news}. Checked again at ${time(entry.checkedAt)}: the rules find the same.`),
       ]);
     }
     case 'not-proposed':
@@ -61,5 +63,13 @@ export function entryMessage(entry: Entry, thread: Thread): Message | undefined 
       return linkMessage(entry, thread);
     case 'event':
       return eventMessage(entry, thread);
+    case 'question':
+      return answerMessage(entry, thread);
+    case 'summary':
+      return summaryMessage(entry, thread);
+    case 'postmortem':
+      return postmortemMessage(entry);
+    case 'feedback':
+      return undefined;
   }
 }

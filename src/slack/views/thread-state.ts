@@ -1,4 +1,5 @@
 import type { Alert } from '../../alerts/alert.ts';
+import type { Recurrence } from '../../history/recurrence.ts';
 import type { Entry } from '../../incidents/entry.ts';
 import type { Incident } from '../../incidents/incident.ts';
 import type { Proposal } from '../../remediation/proposal.ts';
@@ -14,7 +15,9 @@ export interface Thread {
   proposals: Proposal[];
   /** For a storm: its largest groups, and how many it has. */
   groups: { total: number; top: Incident[] };
-  /** The incidents that its entries refer to. */
+  /** What other incidents say about its diagnoses, by `diagnosisOf`. */
+  recurrences: Map<string, Recurrence>;
+  /** The incidents that its entries and recurrences refer to. */
   linked: Incident[];
   /** Set when its own channel could not be posted to. */
   moved?: { from: string; reason: string };

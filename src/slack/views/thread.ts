@@ -1,5 +1,4 @@
 import { renderChart } from '../../evidence/chart/render.ts';
-import type { Entry } from '../../incidents/entry.ts';
 import type { Message } from './blocks.ts';
 import { entryMessage } from './entries.ts';
 import { proposalMessage } from './proposal.ts';
@@ -28,6 +27,9 @@ export interface ThreadFile {
   content: () => Promise<Buffer>;
 }
 
+/** Nobody waits to see a card turn to one of these, so after a storm the roots turn green first. */
+const LAPSED = ['withdrawn', 'expired', 'stale'];
+
 const ROOTS = { alert: alertRoot, storm: stormRoot, request: requestRoot, test: testRoot };
 
 function rootOf(thread: Thread): ThreadMessage {
@@ -36,7 +38,7 @@ function rootOf(thread: Thread): ThreadMessage {
     key: 'root',
     message: ROOTS[kind](thread),
     priority: severity === 'critical' ? 'critical' : 'urgent',
-    updatePriority: state === 'open' ? 'routine' : 'normal',
+    updatePriority: state === 'open' ? 'routine' : 'critical',
   };
 }
 
@@ -46,26 +48,42 @@ function repliesOf(thread: Thread): ThreadMessage[] {
     const broadcast = entry.type === 'event';
     const priority: Priority =
       broadcast || (entry.type === 'triage' && thread.incident.severity === 'critical') ? 'urgent' : 'normal';
-    return message ? [{ key: entry.key, at: entry.at, message, priority, broadcast }] : [];
+    const updatePriority: Priority = entry.type === 'link' ? 'routine' : priority;
+    return message ? [{ key: entry.key, at: entry.at, message, priority, updatePriority, broadcast }] : [];
   });
   const cards = thread.proposals.map((proposal) => ({
     key: `proposal:${proposal.id}`,
     at: proposal.createdAt,
     message: proposalMessage(proposal),
     priority: 'urgent' as const,
-    updatePriority: 'critical' as const,
+    updatePriority: LAPSED.includes(proposal.state) ? ('normal' as const) : ('critical' as const),
   }));
   return [...entries, ...cards].sort((a, b) => a.at - b.at);
 }
 
-function filesOf(entries: Entry[]): ThreadFile[] {
+function filesOf({ incident, entries }: Thread): ThreadFile[] {
   const chart = entries.flatMap((entry) => (entry.type === 'triage' && entry.chart ? [entry.chart] : []))[0];
-  return chart
-    ? [{ key: 'chart', filename: 'chart.png', title: chart.title, content: () => renderChart(chart) }]
-    : [];
+  const { at = 0, markdown } = entries.find((entry) => entry.type === 'postmortem') ?? {};
+  const files: ThreadFile[] = [];
+  if (chart)
+    files.push({
+      key: 'chart',
+      filename: 'chart.png',
+      title: chart.title,
+      content: () => renderChart(chart),
+    });
+  if (markdown) {
+    files.push({
+      key: `postmortem-file:${at}`,
+      filename: `postmortem-${incident.id}.md`,
+      title: `Postmortem of incident ${incident.id}`,
+      content: () => Promise.resolve(Buffer.from(markdown)),
+    });
+  }
+  return files;
 }
 
 /** What an incident's thread should hold now. Delivery sends whatever differs from what it holds. */
 export function viewThread(thread: Thread) {
-  return { root: rootOf(thread), replies: repliesOf(thread), files: filesOf(thread.entries) };
+  return { root: rootOf(thread), replies: repliesOf(thread), files: filesOf(thread) };
 }

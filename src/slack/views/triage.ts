@@ -1,10 +1,12 @@
 import { pathOf } from '../../alerts/subject.ts';
 import { type Cause, leadingCause, type ModelUsage, type Report } from '../../diagnosis/report.ts';
 import type { Evidence } from '../../evidence/evidence.ts';
-import type { EntryOf } from '../../incidents/entry.ts';
+import { onsetOf } from '../../evidence/prometheus/inquiry.ts';
+import { diagnosisOf, type EntryOf, feedbackOn } from '../../incidents/entry.ts';
 import type { Incident } from '../../incidents/incident.ts';
 import { clip, count, formatDuration, listSome } from '../../platform/text.ts';
 import {
+  actions,
   bullets,
   codeBlock,
   context,
@@ -14,8 +16,12 @@ import {
   type Message,
   message,
   section,
+  time,
 } from './blocks.ts';
+import { evidenceButton, gapsLine } from './evidence.ts';
+import { feedbackButtons, feedbackLine, recurrenceLine } from './feedback.ts';
 import { objectOf } from './incident.ts';
+import type { Thread } from './thread-state.ts';
 
 const URGENCY = { now: 'act now', soon: 'act soon', later: 'can wait' };
 const URGENCY_OF_SEVERITY = { critical: 'now', warning: 'soon', info: 'later' } as const;
@@ -28,14 +34,17 @@ const excerpt = (text: string) => codeBlock(text.split('\n').slice(0, EXCERPT_LI
 export const usageOf = ({ model, tokens, ms }: ModelUsage) =>
   `${model}, ${count(tokens, 'token')}, ${formatDuration(ms)}`;
 
-function verdict(cause: Cause | undefined, { gaps, evidence }: Report): Markup {
+function verdict(
+  cause: Cause | undefined,
+  { report, absence }: EntryOf<'triage'>,
+  isRejected: boolean,
+): Markup {
+  if (cause && isRejected) return md`*The diagnosis had been:* ${cause.summary}`;
   if (cause)
     return md`*${cause.confidence === 'low' ? 'Possible' : 'Likely'} cause* (${cause.confidence} confidence)\n${cause.summary}`;
-  if (gaps.length === 0)
-    return md`
-_No cause found._ Nothing that Greenlight checked looks broken.
-    `;
-  return md`*No cause found.* ${evidence.length > 0 ? 'Some sources' : 'The sources'} could not be read, so this is no sign of health.`;
+  if (absence) return md`*Not found:* ${absence}`;
+  if (report.gaps.length === 0) return md`*No cause found.* Nothing that Greenlight checked looks broken.`;
+  return md`*No cause found.* ${report.evidence.length > 0 ? 'Some sources' : 'The sources'} could not be read, so this is no sign of health.`;
 }
 
 function evidenceOf(cause: Cause | undefined, { evidence }: Report): Markup {
@@ -100,35 +109,65 @@ function provenanceOf({ report: { investigation }, ms }: EntryOf<'triage'>): str
   }
 }
 
+/** What the asker should know about how their words were taken. */
+function readingOf({ report, at }: EntryOf<'triage'>, { question, since }: Incident): Markup {
+  const from = since === undefined ? undefined : onsetOf({ subject: report.subject, alerts: [], since }, at);
+  return join(
+    [
+      from !== undefined &&
+        md`Read as trouble since ${time(from, '{date_short_pretty} {time}')}${from !== since && ', the furthest back that triage looks'}.`,
+      question &&
+        !report.investigation &&
+        'This is a check of what is broken. Without a model, Greenlight cannot answer the question itself.',
+    ],
+    ' ',
+  );
+}
+
 /** The diagnosis, in the order that a reader needs it: what, why to believe it, how bad, what to do. */
-export function triageMessage(entry: EntryOf<'triage'>, incident: Incident): Message {
-  const { report } = entry;
+export function triageMessage(entry: EntryOf<'triage'>, thread: Thread): Message {
+  const { incident, entries } = thread;
+  const { key, report, absence } = entry;
   const { causes, gaps, runbook } = report;
   const cause = leadingCause(report);
+  const feedback = feedbackOn(cause, entries);
+  const isRejected = feedback?.verdict === 'wrong';
+  const isMissing = absence !== undefined && !cause;
   const impact = impactOf(cause, report, incident);
   const dissent = dissentOf(cause, report);
-  const others = causes.slice(1, 3).map(({ summary }) => clip(summary, 200));
+  const recurrence = recurrenceLine(cause, thread);
+  const reading = readingOf(entry, incident);
+  const steps = isRejected ? [] : (cause?.nextSteps ?? []).slice(0, 4);
+  const others = causes
+    .slice(1)
+    .filter((other) => diagnosisOf(other) !== diagnosisOf(cause))
+    .slice(0, 2);
+  const headline = cause
+    ? `${isRejected ? 'Marked wrong' : 'Likely cause'}: ${cause.summary}`
+    : 'No cause found';
 
-  return message(cause ? `Likely cause: ${cause.summary}` : 'No cause found', [
-    section(verdict(cause, report)),
+  return message(headline, [
+    isRejected && section(feedbackLine(feedback)),
+    section(verdict(cause, entry, isRejected)),
     !!runbook?.caution && section(md`⚠️ *Caution:* ${clip(runbook.caution, 600)}`),
     dissent && section(dissent),
+    recurrence && section(recurrence),
     titled('What changed', changeOf(cause, report, incident)),
     titled(cause ? 'Evidence' : 'Checked', evidenceOf(cause, report)),
     impact.markup !== '' && section(impact),
-    titled(
-      'Next steps',
-      join((cause?.nextSteps ?? []).slice(0, 4).map((step, index) => md`${index + 1}. ${step}`)),
-    ),
+    titled('Next steps', join(steps.map((step, index) => md`${index + 1}. ${step}`))),
     runbook && !cause && titled(`Runbook: ${runbook.title}`, md`${clip(runbook.excerpt, 600)}`),
-    titled('Also found', bullets(others)),
-    gaps.length > 0 &&
-      context(
-        md`⚠️ Not checked: ${gaps
-          .slice(0, 4)
-          .map(({ source, reason }) => `${source} (${reason})`)
-          .join('; ')}${gaps.length > 4 && ` and ${gaps.length - 4} more`}`,
-      ),
-    context(...provenanceOf(entry), runbook && cause && `Runbook: ${runbook.title}`),
+    titled('Also found', bullets(others.map(({ summary }) => clip(summary, 200)))),
+    gapsLine(gaps.filter(({ reason }) => !isMissing || reason !== absence)),
+    !isMissing && reading.markup !== '' && context(reading),
+    context(
+      ...provenanceOf(entry),
+      runbook && cause && `Runbook: ${runbook.title}`,
+      feedback?.verdict === 'right' && feedbackLine(feedback),
+    ),
+    actions(
+      evidenceButton(incident.id, key, report.evidence),
+      ...(isMissing ? [] : feedbackButtons(cause, thread)),
+    ),
   ]);
 }
