@@ -29,6 +29,7 @@ export function present(runbook: Runbook, about: string): RunbookMatch {
   return {
     title: clip(redact(title), 150),
     file,
+    ...(!runbook.shipped && { isOwn: true }),
     excerpt: clip(redact(bestSection(runbook, about)?.text ?? ''), MAX_EXCERPT),
     caution: header.caution && clip(redact(header.caution), 500),
     tools: header.tools?.map(({ value }) => value),

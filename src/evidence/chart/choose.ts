@@ -1,6 +1,7 @@
 import type { ObjectRef } from '../../alerts/subject.ts';
 import { redact } from '../../platform/redact.ts';
 import type { Evidence } from '../evidence.ts';
+import type { AlertSeries } from '../prometheus/alert-series.ts';
 import { inOrderOfOnset } from '../prometheus/compare.ts';
 import { describeSummary } from '../prometheus/describe.ts';
 import type { Metrics } from '../prometheus/gather.ts';
@@ -10,7 +11,7 @@ import { SIGNALS } from '../prometheus/signals.ts';
 import type { Chart } from './chart.ts';
 
 interface Findings {
-  causes: readonly { evidence: string[]; object?: ObjectRef }[];
+  causes: readonly { code: string; evidence: string[]; object?: ObjectRef }[];
   changes: readonly { object: ObjectRef; revision: number; at: number }[];
   evidence: readonly Evidence[];
 }
@@ -38,25 +39,41 @@ function plotReading(reading: Reading, all: readonly Reading[]): Plot {
   };
 }
 
-function choosePlot(
-  { alerts, readings, subject }: Metrics,
-  { causes, evidence }: Findings,
-): Plot | undefined {
-  const measured = alerts.find(({ lines }) => (lines[0]?.points.length ?? 0) > 1);
-  if (measured) {
-    const { alert, words, unit, lines, threshold, changedAt } = measured;
-    return { title: alert.name, caption: words, unit, lines, threshold, changedAt };
-  }
-  const cited = (causes[0]?.evidence ?? []).flatMap((id) => {
+const plotAlert = ({ alert, words, unit, lines, threshold, changedAt }: AlertSeries): Plot => ({
+  title: alert.name,
+  caption: words,
+  unit,
+  lines,
+  threshold,
+  changedAt,
+});
+
+/** The readings that show the leading cause: those that it cites, then the resource that it is about. */
+function readingsOfCause(readings: readonly Reading[], { causes: [cause], evidence }: Findings): Reading[] {
+  const cited = (cause?.evidence ?? []).flatMap((id) => {
     const summary = evidence.find((item) => item.id === id)?.summary;
     return readings.filter(({ fact }) => fact.summary === summary);
   });
-  const changed = readings.filter(({ name, summary }) => name === subject && summary.trend !== 'steady');
-  const [reading] = [...cited, ...changed, ...inOrderOfOnset(readings)];
-  return reading && plotReading(reading, readings);
+  const isMemory = ({ signal, name }: Reading) =>
+    cause?.code === 'container.oom' && signal === 'memory' && name === cause.object?.name;
+  return [...cited, ...readings.filter(isMemory)];
 }
 
-/** The one chart worth posting: the alert's own series, else the reading that explains the most. */
+function choosePlot({ alerts, readings, subject }: Metrics, findings: Findings): Plot | undefined {
+  const measured = alerts.filter(({ lines }) => (lines[0]?.points.length ?? 0) > 1);
+  // A flag such as "is waiting in CrashLoopBackOff" is a flat line, which says less than any reading.
+  const moving = measured.filter(({ lines }) => new Set(lines[0]?.points.map(([, value]) => value)).size > 1);
+  const changed = readings.filter(({ name, summary }) => name === subject && summary.trend !== 'steady');
+  const plot = (reading: Reading) => plotReading(reading, readings);
+  return [
+    ...moving.filter((series) => series === alerts[0]).map(plotAlert),
+    ...[...readingsOfCause(readings, findings), ...changed].map(plot),
+    ...[...moving, ...measured].map(plotAlert),
+    ...inOrderOfOnset(readings).map(plot),
+  ][0];
+}
+
+/** The one chart worth posting: the leading alert's own series if it moved, else the reading that explains the most. */
 export function chartFor(metrics: Metrics, findings: Findings): Chart | undefined {
   const plot = choosePlot(metrics, findings);
   if (!plot) return undefined;

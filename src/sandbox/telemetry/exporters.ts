@@ -21,7 +21,12 @@ function readyChangedAt(object: Pod | Node): number {
 function levelsOf(object: Pick<Pod, 'metadata'>, since: number, common: Labels) {
   return (kind: Level['kind'], metric: string, value: number, usual = value, labels: Labels = {}): Level => ({
     kind,
-    labels: { __name__: metric, ...common, ...labels },
+    labels: {
+      __name__: metric,
+      ...(metric.startsWith('kube_') && { job: 'kube-state-metrics' }),
+      ...common,
+      ...labels,
+    },
     value,
     since,
     before: { since: bornAt(object), value: usual },
@@ -48,7 +53,15 @@ function containerLevels(pod: Pod, { name, resources }: Container): Level[] {
   ];
   return [
     level('count', 'kube_pod_container_status_restarts_total', status?.restartCount ?? 0, 0),
-    ...(reason ? [level('count', 'kube_pod_container_status_waiting_reason', 1, 0, { reason })] : []),
+    // This series exists only while the container waits.
+    ...(reason
+      ? [
+          {
+            ...level('count', 'kube_pod_container_status_waiting_reason', 1, 1, { reason }),
+            before: undefined,
+          },
+        ]
+      : []),
     ...limits.map(([resource, amount]) =>
       level('count', 'kube_pod_container_resource_limits', parseQuantity(amount), undefined, { resource }),
     ),
