@@ -6,9 +6,17 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
+import { parse } from 'yaml';
+import { parseConfig } from '../../src/config/config.ts';
+import { connectClusters } from '../../src/evidence/cluster.ts';
 import { createLedger } from '../../src/evidence/evidence.ts';
 import { gatherMetrics } from '../../src/evidence/prometheus/gather.ts';
 import { equals, oneOf } from '../../src/evidence/prometheus/matchers.ts';
+import { discover } from '../../src/watch/discover/discover.ts';
+import { withDiscoveries } from '../../src/watch/discover/document.ts';
+import { readHealth } from '../../src/watch/health.ts';
+import { scan } from '../../src/watch/scan/scan.ts';
+import { startCluster } from '../support/cluster.ts';
 import { awkward, mangled, promql } from '../support/queries.ts';
 import {
   addRequests,
@@ -60,6 +68,9 @@ data.add(
   { namespace: 'shop', persistentvolumeclaim: 'data' },
   stepped(50, 2),
 );
+data.add('kube_pod_container_status_restarts_total', container, counting(0, 0.01));
+data.add('up', { ...of('api'), job: 'api' }, stepped(1, 0));
+addRequests(data, { job: 'billing' }, { failures: [0, 5] });
 data.add('level', { namespace: 'shop', pod: ODD_POD }, stepped(1, 9));
 data.add('level', { namespace: 'vault', pod: 'p' }, stepped(VAULT_LEVEL));
 
@@ -178,4 +189,25 @@ test("reads scalars, infinities, a month of data and Prometheus's own errors", a
     await client().range('vector(1)', { from: Date.now() - 43_200 * MINUTE, to: Date.now() }),
   ).toHaveLength(1);
   await expect(client().instant('rate(level)')).rejects.toThrow(/^HTTP 400: .*expected type range vector/);
+});
+
+test('the rules that discovery suggests run, and the health poller reads `up`', async () => {
+  const env = { KUBECONFIG: (await startCluster()).kubeconfig, PROMETHEUS_URL: url };
+  const text = 'prometheus: { timeout: 60s }\nwatch: { scan: { analyzers: false } }';
+  const before = parseConfig(parse(text), env);
+  const cluster = connectClusters(before).get('default');
+  const config = parseConfig(parse(withDiscoveries(text, before, [await discover(cluster)])), env);
+  expect(config.clusters[0].prometheus.services.map(({ name }) => name)).toContain('billing');
+
+  const { run } = await scan(cluster, config);
+  expect(run).toMatchObject({ rules: 5, gaps: [] });
+  expect(run.findings.map(({ name, subject }) => `${name} ${subject.name ?? 'outside'}`).sort()).toEqual([
+    'FrequentRestarts api',
+    ...['api', 'grpc', 'mesh', 'micrometer', 'otel', 'outside'].map((name) => `HighErrorRate ${name}`),
+    'VolumeFillingUp data',
+  ]);
+  expect(await readHealth(cluster)).toMatchObject({
+    services: [{ name: 'shop/api', state: 'down' }],
+    gaps: [],
+  });
 });

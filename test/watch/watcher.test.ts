@@ -97,3 +97,19 @@ test('old trouble and other namespaces are left alone', async () => {
     cluster.requests.filter(({ resource, namespace }) => resource !== 'nodes' && namespace !== 'shop'),
   ).toEqual([]);
 });
+
+test('a list of several pages is read to its end', async () => {
+  const cluster = await startCluster({ controllers: false });
+  const ended = (type) => ({
+    conditions: [{ type, status: 'True', lastTransitionTime: new Date().toISOString() }],
+  });
+  const done = Array.from({ length: 500 }, (_, index) =>
+    job(`shop/a-${index}`, { status: ended('Complete') }),
+  );
+  cluster.apply(...done, job('shop/z', { status: ended('Failed') }));
+  const { sent } = await startReplica(cluster, settings());
+  await expect.poll(sent).toEqual(['firing JobFailed z']);
+  expect(
+    cluster.requests.filter(({ verb, resource }) => verb === 'list' && resource === 'jobs'),
+  ).toHaveLength(2);
+});

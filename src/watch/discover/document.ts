@@ -37,7 +37,7 @@ function notesOn(
   const listed = new Set(services.map(pathOf));
   const unlisted = workloads.filter((name) => !listed.has(name));
   return [
-    `${isOneOfSeveral ? `Cluster ${cluster}` : 'Found'}: ${count(workloads.length, 'workload')}; ${count(services.length, 'service')} with labels of their own.`,
+    `${isOneOfSeveral ? `Cluster ${cluster}` : 'Found'}: ${count(workloads.length, 'workload')}; ${count(services.length, 'service')} in the catalogue.`,
     unlisted.length > 0 && `Found by their pods alone: ${listSome(unlisted, 30)}.`,
     metrics.length > 0 && `Metrics: ${metrics.join(', ')}.`,
     ...gaps.map(({ source, reason }) => `Could not read ${source}: ${reason}`),

@@ -1,8 +1,11 @@
 import type { ScanRule } from '../../config/watch.ts';
 import type { Scheme } from '../../evidence/loki/scheme.ts';
-import { fillIn, requestRecipes } from '../../evidence/prometheus/signals.ts';
+import { requestRecipes } from '../../evidence/prometheus/signals.ts';
 
 export type Suggestion = Pick<ScanRule, 'name' | 'summary' | 'promql' | 'logql'>;
+
+/** A rule covers every series, so the place for matchers is taken out. */
+const SELECTOR = /\{\$selector\}|\$selector,/g;
 
 const RESTARTS = 'kube_pod_container_status_restarts_total';
 const MEMORY = 'container_memory_working_set_bytes';
@@ -34,7 +37,7 @@ export function suggestPromql(
   );
   const requests = REQUEST_RULES.flatMap(({ signal, name, limit, summary }) => {
     const queries = recipes.filter((recipe) => recipe.signal === signal);
-    const promql = queries.map(({ query }) => `${fillIn(query, ['job!=""'])} > ${limit}`).join(' or ');
+    const promql = queries.map(({ query }) => `${query.replace(SELECTOR, '')} > ${limit}`).join(' or ');
     return promql ? [{ name, summary, promql }] : [];
   });
   const perContainer = `max by (${namespace}, pod, container)`;
