@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { pathOf } from '../alerts/subject.ts';
 import { UserError } from '../platform/errors.ts';
 import { HOUR_MS, isSameTarget } from './limits.ts';
 import { commandLine, type Draft, plan } from './plan.ts';
@@ -25,6 +26,25 @@ function isRepeat(earlier: Proposal, origin: Draft['origin'], steps: PlannedStep
   if (isOpen(earlier)) return pairs(() => true);
   const isRecent = earlier.state !== 'withdrawn' && (earlier.endedAt ?? now) > now - HOUR_MS;
   return isRecent && pairs((a, b) => b.fingerprint === a.fingerprint || b.fingerprint === a.result);
+}
+
+/** One fault can open many incidents. Its fix gets a card in the first, and in that of the target itself. */
+async function checkElsewhere(
+  { store, incidents }: Workbench,
+  ours: Pick<Proposal, 'incidentId' | 'cluster' | 'steps'>,
+) {
+  const subject = (await incidents.get(ours.incidentId))?.subject;
+  if (ours.steps.some(({ target }) => pathOf(target) === pathOf(subject ?? {}))) return;
+  const now = await store.now();
+  const twins = (await store.pending()).filter(
+    (theirs) => theirs.cluster === ours.cluster && isRepeat(theirs, 'person', ours.steps, now),
+  );
+  const [twin] = twins;
+  if (!twin || twins.some(({ incidentId }) => incidentId === ours.incidentId)) return;
+  throw new UserError(
+    'offered-elsewhere',
+    `"${titleOf(twin)}" has a card in the thread of incident ${twin.incidentId}`,
+  );
 }
 
 /**
@@ -73,6 +93,7 @@ export async function offer(
   let planned;
   try {
     planned = await plan(bench, draft, valid);
+    if (draft.origin !== 'person' && replacing === undefined) await checkElsewhere(bench, planned);
   } catch (error) {
     return refuse(bench, draft, valid, error);
   }

@@ -49,5 +49,5 @@ export async function plan(bench: Workbench, draft: Draft, valid: ValidStep[]) {
     access.holders('approver', { cluster, namespace: target.namespace }),
   );
   const approvers = [...new Set(holders.flat())].filter((who) => holders.every((some) => some.includes(who)));
-  return { ...draft, id, steps, needs, approvers };
+  return { ...draft, id, steps, needs, approvers, watchedFor: config.gate.watch };
 }

@@ -14,6 +14,7 @@ const previewSchema = z.object({
   expected: z.string().optional(),
   /** Whether the API server has tried the change. */
   dryRun: z.boolean(),
+  /** With neither `before` nor `after`, `path` says it all. */
   changes: z.array(
     z.object({ path: z.string(), before: z.string().optional(), after: z.string().optional() }),
   ),
@@ -73,6 +74,8 @@ export const proposalSchema = z.object({
   endedAt: z.number().optional(),
   /** The incident's alerts that were firing when it started. */
   firing: z.number().optional(),
+  /** For how many milliseconds after its end it is watched. For display only. */
+  watchedFor: z.number().optional(),
   verdict: z.enum(['recovered', 'not-recovered', 'worse']).optional(),
   /** Why it is in its state, as a sentence. */
   note: z.string().optional(),

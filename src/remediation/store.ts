@@ -33,6 +33,9 @@ const outcomes = counter('proposals_total', 'Proposals that were made, refused o
   'outcome',
 ]);
 
+// Prometheus sees no increase in a series that first appears at 1.
+for (const outcome of ['failed', 'unknown', 'worse']) outcomes.inc({ outcome }, 0);
+
 /**
  * The gate's state. Every change is decided in plain code and committed on condition that the audit log
  * has not grown since the decision began, so all changes on all replicas form one order: the log's.

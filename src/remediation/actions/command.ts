@@ -68,7 +68,7 @@ export function commandAction(settings: CommandSettings): Action {
         fingerprint: fingerprintOf(object),
         basis: digest(settings, args),
         dryRun: false,
-        changes: [{ path: description, after: `runs ${where}` }],
+        changes: [{ path: description }, { path: `Runs ${where}.` }],
         warnings: ['What a program will do cannot be previewed.'],
         execute: (claim) =>
           write ? runJob(context, write, claim) : runProgram(context.config, settings, args, claim),

@@ -6,7 +6,7 @@ const setting = (unschedulable: boolean) =>
     kinds: ['Node'],
     view: ({ spec }) => ({ fields: { unschedulable: spec?.unschedulable ?? false } }),
     plan: ({ metadata: { name } }) => ({
-      title: `${unschedulable ? 'Cordon' : 'Uncordon'} node ${name}`,
+      title: `${unschedulable ? 'Cordon' : 'Uncordon'} ${name}`,
       patch: { type: 'strategic', spec: { unschedulable: unschedulable || null } },
       undo: { action: unschedulable ? 'uncordon' : 'cordon', params: {} },
     }),

@@ -121,13 +121,13 @@ export const drain: Action<Params> = {
       MAX_LISTED,
     );
     return {
-      title: `Drain node ${context.target.name}`,
+      title: `Drain ${context.target.name}`,
       fingerprint: cordoning.fingerprint,
       basis: digest([...new Set(owners)].sort()),
       dryRun: true,
       changes: [
         ...cordoning.changes,
-        ...(pods.length > 0 ? [{ path: count(pods.length, 'pod'), before: listed, after: 'evicted' }] : []),
+        ...(pods.length > 0 ? [{ path: `Evicts ${count(pods.length, 'pod')}: ${listed}` }] : []),
       ],
       warnings:
         guarded.length > 0 ? [`A disruption budget now protects ${namesOf(guarded)}; the drain waits.`] : [],

@@ -100,11 +100,13 @@ export const setResources: Action<Params> = {
         const before = container.resources?.[side]?.[resource];
         if (before !== undefined) earlier[param] = before;
       }
-      const words = settings.map(({ resource, side, value }) => `${resource} ${side.slice(0, -1)} ${value}`);
+      const words = settings.map(
+        ({ resource, side, value }) => `${resource} ${side.slice(0, -1)} to ${value}`,
+      );
       const pinned = { container: container.name };
       const wereAllSet = Object.keys(earlier).length === settings.length;
       return {
-        title: `Give ${pathOf(target)} ${listSome(words, 4)}`,
+        title: `Set the ${listSome(words, 4)} for ${pathOf(target)}`,
         patch: {
           type: 'strategic',
           spec: { template: { spec: { [list]: [{ name: container.name, resources }] } } },

@@ -2,15 +2,19 @@ import type { App } from '@slack/bolt';
 import { UserError } from '../../platform/errors.ts';
 import { onClick } from '../interaction.ts';
 import type { Services } from '../services.ts';
-import { message } from '../views/blocks.ts';
+import { md, message } from '../views/blocks.ts';
+import { approversOf } from '../views/proposal.ts';
 
 /** The buttons of an approval card. The gate decides everything; a click that works shows on the card. */
 export function listenForApprovals(app: App, services: Services): void {
   const { gate } = services;
   for (const verb of ['approve', 'reject'] as const) {
-    onClick(app, services, `proposal.${verb}`, async ({ actor, value }) => {
+    onClick(app, services, `proposal.${verb}`, async ({ actor, value, reply }) => {
       const refusal = await gate[verb](value, actor);
-      if (refusal) throw new UserError(refusal.reason, refusal.message);
+      if (!refusal) return;
+      const proposal = refusal.reason === 'no-role' ? await gate.get(value) : undefined;
+      const whom = proposal && proposal.approvers.length > 0 && md` Ask ${approversOf(proposal)}.`;
+      await reply(message(md`🚫 ${refusal.message}${whom}`));
     });
   }
 

@@ -7,41 +7,36 @@ import { type Block, bullets, code, codeBlock, join, md, section } from './block
 const MAX_CHANGES = 12;
 const MAX_VALUE = 120;
 
-const STATES: Record<PlannedStep['state'], string> = {
-  waiting: 'waiting',
-  running: 'running',
-  interrupted: 'interrupted',
-  done: 'done',
-  failed: 'failed',
-  unknown: 'outcome unknown',
-};
-
-/** Shortens two values so that the place where they differ stays in view. */
+/** Shortens two values so that the place where they differ stays in view, and a long common start shows once. */
 function shorten(before: string, after: string): [string, string] {
   let same = 0;
   while (same < before.length && before[same] === after[same]) same++;
-  const from = Math.max(before.length, after.length) > MAX_VALUE && same > 60 ? same - 40 : 0;
-  const part = (value: string) => clip(from > 0 ? `…${value.slice(from)}` : value, MAX_VALUE);
-  return [part(before), part(after)];
+  const from = (value: string, start: number) =>
+    clip(start > 0 ? `…${value.slice(start)}` : value, MAX_VALUE);
+  const start = Math.max(before.length, after.length) > MAX_VALUE && same > 60 ? same - 40 : 0;
+  const boundary = before.slice(0, same).search(/[/:][^/:]*$/);
+  return [from(before, start), from(after, boundary > 20 ? Math.max(start, boundary) : start)];
 }
 
 function changeLine({ path, before, after }: PlannedStep['changes'][number]) {
+  if (before === undefined && after === undefined) return clip(path, 450);
   const [from, to] = shorten(before ?? '', after ?? '');
   const value = (text: string, whole?: string) => (whole === undefined ? md`_not set_` : code(text || '""'));
   return md`${clip(path, 200)}: ${value(from, before)} → ${value(to, after)}`;
 }
 
-function preview({ changes, dryRun }: PlannedStep, most: number) {
+function preview({ changes, dryRun, state }: PlannedStep, most: number) {
   if (changes.length === 0) return undefined;
   const more = changes.length - most;
+  const planned = dryRun ? md`*Dry run*, before → after` : md`*Preview*, with no dry run`;
   return join([
-    dryRun ? md`*Dry run*, before → after` : md`*Preview*, with no dry run`,
+    state === 'waiting' ? planned : md`*${state === 'done' ? 'Changed' : 'Meant to change'}*`,
     bullets([...changes.slice(0, most).map(changeLine), more > 0 && md`*and ${count(more, 'more change')}*`]),
   ]);
 }
 
 function heading(proposal: Proposal, step: PlannedStep, index: number) {
-  const state = step.state === 'waiting' && !isOpen(proposal) ? 'not run' : STATES[step.state];
+  const state = step.state === 'waiting' && !isOpen(proposal) ? 'not run' : step.state;
   return join([
     md`*${index + 1}. ${step.title}*${proposal.startedAt !== undefined && ` (${state})`}`,
     md`${step.target.kind} ${code(pathOf(step.target))}`,

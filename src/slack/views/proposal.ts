@@ -1,5 +1,5 @@
 import { pathOf } from '../../alerts/subject.ts';
-import { count } from '../../platform/text.ts';
+import { clip, count } from '../../platform/text.ts';
 import {
   isRenewable,
   isWaiting,
@@ -45,6 +45,9 @@ const STATES: Record<Proposal['state'] | NonNullable<Proposal['verdict']>, [icon
 const RISKS = { safe: md`Low risk`, moderate: md`Moderate risk`, destructive: md`🔥 *Destructive*` };
 const MAX_APPROVERS = 5;
 
+export const approversOf = ({ approvers }: Proposal) =>
+  join(approvers.slice(0, MAX_APPROVERS).map(mention), ' or ');
+
 function approvalsLine(proposal: Proposal) {
   const { state, approvals, needs, approvers, decidedBy, expiresAt } = proposal;
   const names = join(
@@ -58,9 +61,11 @@ function approvalsLine(proposal: Proposal) {
     return join([approved, rejected, isUnchanged && 'Nothing was changed.'], ' ');
   }
   const missing = count(needs - approvals.length, approved ? 'more approval' : 'approval');
-  const who = join(approvers.slice(0, MAX_APPROVERS).map(mention), ', ');
+
   const from =
-    approvers.length > 0 ? md` from ${who}.` : md`, but no \`access\` rule names an approver here.`;
+    approvers.length > 0
+      ? md` from ${approversOf(proposal)}.`
+      : md`, but no \`access\` rule names an approver here.`;
   return join([approved, md`Needs ${missing}${from} Expires at ${time(expiresAt)}.`], ' ');
 }
 
@@ -89,6 +94,17 @@ function buttons(proposal: Proposal) {
   );
 }
 
+/** The rules' and the model's reasons stand in full in the diagnosis above the card. */
+function reasonLine({ origin, reason }: Proposal) {
+  if (origin === 'person') return reason !== '' && section(md`*Why:* ${reason}`);
+  return context(md`Why${origin === 'model' && ', says the model'}: ${clip(reason, 120)}`);
+}
+
+function watchLine({ state, endedAt = 0, watchedFor, firing = 0 }: Proposal) {
+  if (state !== 'watching' || watchedFor === undefined) return undefined;
+  return md`Waiting until ${time(endedAt + watchedFor)} for ${firing > 0 ? 'the alerts to resolve' : 'it to take effect'}.`;
+}
+
 function factsLine(proposal: Proposal) {
   const { steps, origin, proposedBy } = proposal;
   const by = proposedBy === undefined ? `the ${origin}` : mention(proposedBy);
@@ -111,11 +127,10 @@ export function proposalMessage(proposal: Proposal): Message {
         md`${icon} *${label}: ${only?.title ?? count(steps.length, 'step')}*`,
         md`${what} in cluster ${code(cluster)}`,
         proposal.note,
+        watchLine(proposal),
       ]),
     ),
-    state === 'pending' &&
-      proposal.reason !== '' &&
-      section(md`*Why${proposal.origin === 'model' && ', says the model'}:* ${proposal.reason}`),
+    state === 'pending' && reasonLine(proposal),
     ...stepBlocks(proposal),
     section(approvalsLine(proposal)),
     buttons(proposal),
