@@ -3,6 +3,9 @@ import {
   AuthorizationV1Api,
   Observable,
   type ObservableMiddleware,
+  V1ResourceAttributes,
+  V1SelfSubjectAccessReview,
+  V1SelfSubjectAccessReviewSpec,
 } from '@kubernetes/client-node';
 import type { ClusterSettings } from '../../config/clusters.ts';
 import type { Config } from '../../config/config.ts';
@@ -41,13 +44,16 @@ export function createReview(config: Config, settings: ClusterSettings): Review 
     name?: string,
   ): Promise<boolean> {
     const [resource, subresource] = path.split('/');
-    const body = { spec: { resourceAttributes: { verb, group, resource, subresource, namespace, name } } };
+    const attributes = { verb, group, resource, subresource, namespace, name };
+    const body = new V1SelfSubjectAccessReview();
+    body.spec = new V1SelfSubjectAccessReviewSpec();
+    body.spec.resourceAttributes = Object.assign(new V1ResourceAttributes(), attributes);
     const send = (signal: AbortSignal) =>
       api.createSelfSubjectAccessReview(
         { body },
         { middleware: [abortedBy(signal)], middlewareMergeStrategy: 'append' },
       );
-    const key = JSON.stringify(body);
+    const key = JSON.stringify(attributes);
     const answer =
       answers.get(key) ??
       withDeadline(TIMEOUT_MS, send).then(

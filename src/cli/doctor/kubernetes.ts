@@ -3,9 +3,11 @@ import type { Cluster } from '../../evidence/cluster.ts';
 import { selectContext } from '../../evidence/kubernetes/context.ts';
 import { UserError } from '../../platform/errors.ts';
 import { listSome } from '../../platform/text.ts';
+import { WATCHED } from '../../watch/kubernetes/symptoms.ts';
+import { watchedNamespaces } from '../../watch/parts.ts';
 import { createReview, type Review } from './access-review.ts';
 import { checkAllowRules } from './allow-rules.ts';
-import { describeNeeds, type Places, readNeeds } from './permissions.ts';
+import { describeNeeds, needsFor, type Places, readNeeds } from './permissions.ts';
 import { attempt, fail, ok, type Result, warn } from './result.ts';
 
 const CONNECT = 'check KUBECONFIG and `context`: `kubectl --context NAME get pods` must work from here';
@@ -25,6 +27,21 @@ async function checkReads(name: string, review: Review, namespaces?: string[]): 
   return gaps.length > 0
     ? warn(name, `some causes stay hidden: cannot ${describeNeeds(gaps)}`, GRANT)
     : ok(name, `all that a triage needs, in ${namespaces ? listSome(namespaces, 5) : 'every namespace'}`);
+}
+
+async function checkWatcher(
+  name: string,
+  review: Review,
+  config: Config,
+  cluster: Cluster,
+): Promise<Result[]> {
+  const { kubernetes: isOn, clusters = [cluster.name] } = config.watch;
+  if (!isOn || !clusters.includes(cluster.name)) return [];
+  const lacking = await review(needsFor('watch', WATCHED, watchedNamespaces(config, cluster) ?? [undefined]));
+  if (lacking.length === 0) return [ok(name, 'may watch workloads and nodes')];
+  // An account for some namespaces has no right to nodes, and the watcher does without.
+  const judge = lacking.every(({ resource }) => resource === 'nodes') ? warn : fail;
+  return [judge(name, `cannot ${describeNeeds(lacking)}`, GRANT)];
 }
 
 async function checkExcess(name: string, review: Review, places: Places): Promise<Result[]> {
@@ -54,6 +71,7 @@ export function checkKubernetes(
     return [
       ok(named('Kubernetes'), `${server} answers`),
       await checkReads(named('Kubernetes reads'), review, settings.namespaces),
+      ...(await checkWatcher(named('Kubernetes watcher'), review, config, cluster)),
       ...(await checkExcess(named('Kubernetes account'), review, settings.namespaces ?? [undefined])),
       ...(await checkAllowRules(config, cluster, review, named)),
     ];

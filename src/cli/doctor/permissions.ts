@@ -15,6 +15,11 @@ const ESSENTIAL: Kind[] = [...WORKLOADS, 'ReplicaSet', 'Event'];
 const inEach = (places: Places, needs: Need[]): Need[] =>
   needs.flatMap((need) => places.map((namespace) => ({ ...need, namespace })));
 
+export const needsFor = (verb: string, kinds: Kind[], places: Places): Need[] =>
+  kinds.flatMap((kind) =>
+    inEach(RESOURCES[kind].namespaced ? places : [undefined], permissionsTo(verb, [kind])),
+  );
+
 /** No triage is worth much without the `essential` reads. Without a `useful` one it names a gap. */
 export function readNeeds(places: Places): { essential: Need[]; useful: Need[] } {
   const others = Object.keys(RESOURCES)
@@ -26,9 +31,7 @@ export function readNeeds(places: Places): { essential: Need[]; useful: Need[] }
       ...permissionsTo('get', WORKLOADS),
       ...permissionsTo('get', ['Pod'], 'log'),
     ]),
-    useful: others.flatMap((kind) =>
-      inEach(RESOURCES[kind].namespaced ? places : [undefined], permissionsTo('list', [kind])),
-    ),
+    useful: needsFor('list', others, places),
   };
 }
 

@@ -93,6 +93,15 @@ test('an account for one namespace fails until the config is narrowed to it', as
   ]);
 });
 
+test('asks for the right to watch only when the watcher is on', async () => {
+  const { cluster, check } = await start();
+  cluster.forbid({ verb: 'watch', resource: 'jobs' });
+  expect(await check()).toEqual([]);
+  expect(await check({ watch: { kubernetes: true, namespaces: ['shop'] } })).toEqual([
+    expect.stringMatching(/^fail Kubernetes watcher: cannot watch jobs.batch in shop/),
+  ]);
+});
+
 test('warns of an account that may read Secrets, without reading one', async () => {
   const { cluster, check, allowSecrets } = await start();
   allowSecrets();
