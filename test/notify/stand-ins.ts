@@ -48,7 +48,7 @@ export async function startSmtp(refusals = {}) {
 
 /** An HTTP API that wants exactly `headers`. `faults` holds the next answers: a status, or 'hang'. */
 async function startApi(headers, addRoutes) {
-  const api = { faults: [], requests: 0, url: '' };
+  const api = { faults: [], requests: 0, hungUp: 0, url: '' };
   const server = Fastify({ forceCloseConnections: true });
   server.setValidatorCompiler(
     ({ schema }) =>
@@ -60,12 +60,13 @@ async function startApi(headers, addRoutes) {
     const isWrong = Object.entries(headers).some(([name, value]) => request.headers[name] !== value);
     const fault = isWrong ? 401 : api.faults.shift();
     if (fault === undefined) done();
-    else if (fault !== 'hang') reply.code(fault).send({ message: 'refused' });
+    else if (fault === 'hang') reply.raw.on('close', () => api.hungUp++);
+    else reply.code(fault).send({ message: 'refused' });
   });
   addRoutes(server);
   api.url = await server.listen({ host: '127.0.0.1', port: 0 });
   onTestFinished(() => server.close());
-  return api;
+  return Object.assign(api, { stop: () => server.close() });
 }
 
 export async function startPagerDuty() {
