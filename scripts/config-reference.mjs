@@ -46,9 +46,9 @@ function rowsOf(path, node, isRequired, shown) {
 
 function table(first, rows) {
   const lines = [[first, 'Type', 'Default', 'Meaning'], ['-', '-', '-', '-'], ...rows];
-  return lines
-    .map((cells) => `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`)
-    .join('\n');
+  const text = lines.map((cells) => `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`);
+  // Aligned, the tables would be half padding, and one longer description would change every line.
+  return ['<!-- prettier-ignore -->', ...text].join('\n');
 }
 
 function manualOf(settings, environment) {
