@@ -9,28 +9,34 @@ metadata:
   name: greenlight-read
 rules:
   - apiGroups: ['']
-    resources:
-      [
-        pods,
-        services,
-        events,
-        configmaps,
-        serviceaccounts,
-        resourcequotas,
-        persistentvolumeclaims,
-        persistentvolumes,
-        nodes,
-        namespaces,
-      ]
-    verbs: [get, list]
+    resources: [pods, nodes]
+    verbs: [get, list, watch]
   - apiGroups: ['']
     resources: [pods/log]
     verbs: [get]
-  - apiGroups: [apps]
-    resources: [deployments, replicasets, statefulsets, daemonsets, controllerrevisions]
+  - apiGroups: ['']
+    resources: [services, configmaps, serviceaccounts, resourcequotas]
     verbs: [get, list]
+  - apiGroups: ['']
+    resources: [persistentvolumeclaims, persistentvolumes]
+    verbs: [get, list]
+  - apiGroups: ['']
+    resources: [events, namespaces]
+    verbs: [list]
+  - apiGroups: [apps]
+    resources: [deployments, statefulsets, daemonsets]
+    verbs: [get, list, watch]
+  - apiGroups: [apps]
+    resources: [replicasets]
+    verbs: [get, list]
+  - apiGroups: [apps]
+    resources: [controllerrevisions]
+    verbs: [list]
   - apiGroups: [batch]
-    resources: [jobs, cronjobs]
+    resources: [jobs]
+    verbs: [get, list, watch]
+  - apiGroups: [batch]
+    resources: [cronjobs]
     verbs: [get, list]
   - apiGroups: [autoscaling]
     resources: [horizontalpodautoscalers]

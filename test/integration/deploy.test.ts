@@ -1,11 +1,11 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
 import { parseConfig } from '../../src/config/config.ts';
-import { startCluster } from '../support/cluster.ts';
+import { kubectl, startCluster } from '../support/cluster.ts';
 import { grantsOf, kustomize } from '../support/manifests.ts';
 import { tempFolder } from '../support/redis.ts';
 
@@ -62,7 +62,7 @@ describe.each([
 
   test('has Services that reach its pods in the sandbox', async () => {
     const cluster = await startCluster();
-    cluster.apply(...kustomize(folder).filter(({ apiVersion }) => !apiVersion.startsWith('rbac')));
+    cluster.apply(...kustomize(folder));
     const reached = cluster
       .list('Endpoints')
       .map(({ metadata, subsets }) => [metadata.name, subsets[0].addresses.length]);
@@ -86,6 +86,36 @@ test.each([
     roleRef: { kind, name: role.metadata.name },
     subjects: [{ kind: 'ServiceAccount', ...metadata }],
   });
+});
+
+test.each([
+  ['base', 1],
+  ['two-replicas', 2],
+])("kubectl applies the manual's kustomization on %s", async (base, replicas) => {
+  const [cluster, deploy] = [await startCluster(), tempFolder()];
+  const mine = join(deploy, 'mine');
+  cpSync('deploy', deploy, { recursive: true });
+  mkdirSync(mine);
+  const [, example] = /```yaml\n([^`]*)```/.exec(readFileSync('docs/deploy.md', 'utf8'));
+  writeFileSync(join(mine, 'kustomization.yaml'), example.replace('../base', `../${base}`));
+  writeFileSync(join(mine, 'greenlight.yaml'), 'namespaces: [shop]\n');
+  await kubectl(cluster, 'apply', '--validate=false', '-k', mine);
+
+  const { spec, status } = cluster.get('Deployment', 'greenlight/greenlight');
+  const { containers, volumes } = spec.template.spec;
+  const config = cluster.get('ConfigMap', `greenlight/${volumes.find((it) => it.configMap).configMap.name}`);
+  expect([status.readyReplicas, containers[0].image]).toEqual([replicas, `registry.example/${IMAGE}`]);
+  expect(config.data).toEqual({ 'greenlight.yaml': 'namespaces: [shop]\n' });
+});
+
+test('write access lands in the one namespace that it is applied to, and can be taken back', async () => {
+  const cluster = await startCluster();
+  cluster.apply({ apiVersion: 'v1', kind: 'Namespace', metadata: { name: 'shop' } });
+  const grants = () => ['Role', 'RoleBinding', 'ClusterRoleBinding'].flatMap((kind) => cluster.list(kind));
+  await kubectl(cluster, 'apply', '--validate=false', '-n', 'shop', '-k', 'deploy/write-access');
+  expect(grants().map(({ metadata }) => metadata.namespace)).toEqual(['shop', 'shop']);
+  await kubectl(cluster, 'delete', '-n', 'shop', '-k', 'deploy/write-access');
+  expect(grants()).toEqual([]);
 });
 
 test("the overlay's Redis settings give a server that wants a password, persists and never evicts", async () => {

@@ -11,6 +11,7 @@ const KINDS = {
   'coordination.k8s.io/v1': 'Lease',
   'admissionregistration.k8s.io/v1': '*ValidatingWebhookConfiguration *MutatingWebhookConfiguration',
   'authorization.k8s.io/v1': '*SelfSubjectAccessReview',
+  'rbac.authorization.k8s.io/v1': 'Role RoleBinding *ClusterRole *ClusterRoleBinding',
   'gateway.networking.k8s.io/v1': 'HTTPRoute Gateway',
   'networking.istio.io/v1': 'VirtualService:vs DestinationRule:dr',
   'networking.istio.io/v1beta1': 'VirtualService:vs DestinationRule:dr',
