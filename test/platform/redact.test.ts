@@ -2,6 +2,7 @@ import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { redact, redactValue, registerSecret } from '../../src/platform/redact.ts';
+import { withoutKeys } from '../../src/platform/redaction/keys.ts';
 
 /** Each has § where the secret stands. */
 const FORMS = [
@@ -227,5 +228,25 @@ describe('redactValue', () => {
     expect(redactValue('DATABASE_URL', 'postgres://app:abc@db:5432/x')).toBe(
       'postgres://app:[redacted]@db:5432/x',
     );
+  });
+});
+
+describe('a private key in a log', () => {
+  const [header, footer] = ['BEGIN', 'END'].map((edge) => `-----${edge} RSA PRIVATE KEY-----`);
+  const body = ['MIIE'.padEnd(64, 'x7'), 'shortTail'];
+  const kept = (...lines) => withoutKeys(lines.map((text) => ({ text }))).map(({ text }) => text);
+
+  test.each(['', '12:00:01 INFO '])('loses every line of its body, after the prefix %j', (prefix) => {
+    const prefixed = (...lines) => lines.map((line) => prefix + line);
+    expect(kept(...prefixed('before', header, ...body, footer, 'after'))).toEqual(
+      prefixed('before', header, footer, 'after'),
+    );
+  });
+
+  test('takes no other line with it', () => {
+    const commit = `built from ${'a1'.repeat(20)}`;
+    expect(kept(header, body[0], 'panic: bad key', commit)).toEqual([header, 'panic: bad key', commit]);
+    const inOneLine = [header, ...body, footer].join(' ');
+    expect(kept('before', inOneLine, commit)).toEqual(['before', inOneLine, commit]);
   });
 });

@@ -3,6 +3,7 @@ import { refOf } from '../../evidence/kubernetes/objects.ts';
 import type { LogLine } from '../../evidence/logs/lines.ts';
 import { formatPatterns, toPatterns } from '../../evidence/logs/patterns.ts';
 import { redact } from '../../platform/redact.ts';
+import { withoutKeys } from '../../platform/redaction/keys.ts';
 import { count } from '../../platform/text.ts';
 import { KUBERNETES, mustGet, namespace } from './kubernetes.ts';
 import { defineTool } from './tool.ts';
@@ -45,7 +46,7 @@ export const logs = defineTool({
     // Searching the raw text would let the model test guesses at a secret.
     const matches = ({ text }: LogLine) =>
       !contains || redact(text).toLowerCase().includes(contains.toLowerCase());
-    const { summary, detail } = summariseLines(lines.filter(matches));
+    const { summary, detail } = summariseLines(withoutKeys(lines).filter(matches));
     const which = `${container}${previous ? ', previous run' : ''}${contains ? ', filtered' : ''}`;
     return {
       summary: `${title} (${which}): ${summary}`,
