@@ -25,6 +25,7 @@ import { type Slack, startSlack } from './slack/bolt.ts';
 import { createSlackClient, identify } from './slack/client.ts';
 import { createRecords } from './slack/delivery/records.ts';
 import { createDirectory } from './slack/directory.ts';
+import { startWatching } from './watch/start.ts';
 
 export type Role = 'intake' | 'worker' | 'all';
 
@@ -55,6 +56,7 @@ async function startWorker(
   log: Logger,
   redis: Redis,
   jobs: Jobs,
+  drainMs: number,
   onStop: OnStop,
 ): Promise<Slack> {
   const runbooks = loadRunbooks(config);
@@ -82,7 +84,7 @@ async function startWorker(
     notifier,
   };
 
-  onStop(() => jobs.drain(DRAIN_MS));
+  onStop(() => jobs.drain(drainMs));
   notifier.start();
   await startPipeline(pipeline);
   const slack = await startSlack({
@@ -92,6 +94,7 @@ async function startWorker(
     records: createRecords(redis, config.incidents.retention),
   });
   onStop(() => withDeadline(CLOSE_MS, slack.stop));
+  onStop(await startWatching(pipeline));
   return slack;
 }
 
@@ -110,8 +113,15 @@ function routeSlackEvents(server: FastifyInstance, slack: () => Slack | undefine
   );
 }
 
+interface Options {
+  log: Logger;
+  role?: Role;
+  /** How long running jobs get to finish at shutdown. */
+  drainMs?: number;
+}
+
 /** Builds Greenlight and starts it. This is the only place that knows all of its parts. */
-export async function startApp(config: Config, { log, role = 'all' }: { log: Logger; role?: Role }) {
+export async function startApp(config: Config, { log, role = 'all', drainMs = DRAIN_MS }: Options) {
   checkCredentials(config, role);
   const { env } = config;
   if (role !== 'all' && !env.REDIS_URL)
@@ -151,7 +161,7 @@ export async function startApp(config: Config, { log, role = 'all' }: { log: Log
     // Alerts are taken from here on, even if Slack turns out to be down.
     const url = await listen(server, env.PORT, env.HOST);
 
-    if (role !== 'intake') slack = await startWorker(config, log, redis, jobs, onStop);
+    if (role !== 'intake') slack = await startWorker(config, log, redis, jobs, drainMs, onStop);
     // No new work arrives while the jobs drain.
     onStop(closeServer);
     log.info({ component: 'app', role, url }, 'started');

@@ -1,6 +1,7 @@
 import { latestTriage } from '../../incidents/entry.ts';
 import type { Incident } from '../../incidents/incident.ts';
 import { reasonOf } from '../../platform/errors.ts';
+import { counter } from '../../platform/metrics.ts';
 import { refusalOf } from '../client.ts';
 import type { Services } from '../services.ts';
 import { type ThreadFile, type ThreadMessage, viewThread } from '../views/thread.ts';
@@ -15,6 +16,10 @@ const UNCLEAR_RETRY_MS = 2000;
 const REFUSED_RETRY_MS = 30_000;
 /** A chart waits this long, so that it does not come between a diagnosis and its Approve button. */
 const FILES_WAIT_MS = 1500;
+const failed = counter(
+  'slack_failures_total',
+  'Attempts to update a thread that Slack refused or did not answer.',
+);
 
 type Sent = Record<string, SentRecord>;
 
@@ -79,6 +84,7 @@ export function createDelivery(services: Services) {
 
   /** Decides what follows from a failed call: the milliseconds until the next try, or none. */
   async function recover(incident: Incident, sent: Sent, error: unknown): Promise<number | undefined> {
+    failed.inc();
     const refusal = refusalOf(error);
     const context = { component: 'slack', incident: incident.id, channel: incident.channel };
     if (refusal === undefined) {

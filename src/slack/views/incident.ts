@@ -1,5 +1,6 @@
 import { type ObjectRef, pathOf } from '../../alerts/subject.ts';
-import { standingCause } from '../../incidents/entry.ts';
+import { leadingCause } from '../../diagnosis/report.ts';
+import { latestTriage, standingCause } from '../../incidents/entry.ts';
 import type { Incident } from '../../incidents/incident.ts';
 import { clip, formatDuration } from '../../platform/text.ts';
 import { type Proposal, titleOf } from '../../remediation/proposal.ts';
@@ -62,10 +63,14 @@ function fixLine(proposals: Proposal[]): Markup | undefined {
 }
 
 /** The cause and its fix, for the channel, so that nobody has to open the thread to learn them. */
-export function causeLine({ entries, proposals }: Thread): Block | undefined {
+export function causeLine({ incident, entries, proposals }: Thread): Block | undefined {
   const cause = standingCause(entries);
+  const triage = incident.kind === 'request' ? latestTriage(entries) : undefined;
+  const isInVain =
+    triage && !leadingCause(triage.report) && triage.report.investigation?.status !== 'running';
   const lines = join([
     cause && md`*${cause.confidence === 'low' ? 'Possible' : 'Likely'} cause:* ${clip(cause.summary, 400)}`,
+    isInVain && 'No cause found. The thread says what was checked.',
     fixLine(proposals),
   ]);
   return lines.markup ? section(lines) : undefined;
