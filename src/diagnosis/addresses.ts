@@ -15,6 +15,7 @@ export interface Address {
   setting: Setting;
   /** The setting that gives the port, which may be another. */
   portSetting: Setting;
+  scheme?: string;
   host?: string;
   port?: number;
   engine?: Engine;
@@ -32,14 +33,20 @@ const IN_URL =
 const HOST_AND_PORT =
   /(?:^|[\s,=(])([a-z][a-z\d_.-]{0,252}|\d{1,3}(?:\.\d{1,3}){3}):(\d{2,5})(?=$|[\s,/);])/g;
 const IN_CONNECTION_STRING = /\b(?:host|server)=([a-z][\w.-]{0,252})(?=$|[\s;])(?:.{0,200}?\bport=(\d+))?/gi;
-const HOST_NAME = /(?:host(?:name)?|addr(?:ess)?|server|endpoint|ur[il])(?= in |$)/i;
+const HOST_NAME = /(?:host(?:name|s)?|addr(?:ess(?:es)?|s)?|servers?|endpoint|ur[il])(?= in |$)/i;
 const PORT_NAME = /port(?= in |$)/i;
 /** Values that look like addresses and are never dialled, or say where the workload itself is. */
 const NOT_DIALLED =
   /image|no_proxy|listen|bind|advertis|origin|cors|allowed|redirect|issuer|public|passw|secret|token|version|(?:^|_)tag$|^(?:user|hostname|host)$/i;
-const LOCAL = /^(?:localhost|127\.|0\.0\.0\.0|true$|false$|none$|null$|unix$)/;
+const NO_HOST = /^(?:true|false|none|null|unix)$/;
+
+export const isLocal = (host = ''): boolean => /^(?:localhost$|127\.|0\.0\.0\.0$)/.test(host);
+
+export const serviceAt = (destination?: Destination): Service | undefined =>
+  destination?.is === 'service' ? destination.service : undefined;
 
 export function resolveHost(snapshot: Snapshot, from: string | undefined, host: string): Destination {
+  if (isLocal(host)) return OUTSIDE;
   if (isIP(host)) {
     const service = snapshot.all('Service').find(({ spec }) => spec?.clusterIP === host);
     return service ? { is: 'service', service } : OUTSIDE;
@@ -53,12 +60,23 @@ export function resolveHost(snapshot: Snapshot, from: string | undefined, host: 
   const [namespace = '', name] = isOwn ? [from, last] : [last, beforeLast];
   const service = snapshot.find('Service', namespace, name) ?? own;
   if (service) return { is: 'service', service };
-  if (snapshot.knows('Service', namespace)) return { is: 'missing', namespace, name };
   const exists = snapshot.knows('Namespace')
     ? snapshot.find('Namespace', undefined, namespace) !== undefined
     : undefined;
-  if (isQualified) return { is: exists === false ? 'missing' : 'unread', namespace, name };
-  return isOwn || (labels.length === 2 && exists !== false) ? { is: 'unread', namespace, name } : OUTSIDE;
+  // "example.de" has the shape of a Service in namespace "de", where listing finds nothing.
+  const isInside =
+    isOwn ||
+    isQualified ||
+    exists === true ||
+    snapshot.all('Service', namespace).length > 0 ||
+    (labels.length === 2 && exists === false && snapshot.find('Service', from, name) !== undefined);
+  if (isInside)
+    return {
+      is: exists === false || snapshot.knows('Service', namespace) ? 'missing' : 'unread',
+      namespace,
+      name,
+    };
+  return labels.length === 2 && exists === undefined ? { is: 'unread', namespace, name } : OUTSIDE;
 }
 
 function targetsIn({ name, value }: Setting): { host: string; port?: number; scheme?: string }[] {
@@ -69,8 +87,11 @@ function targetsIn({ name, value }: Setting): { host: string; port?: number; sch
       [...text.matchAll(pattern)].map(([, host, port]) => ({ scheme: undefined, host, port })),
     ),
   ].filter(({ scheme }) => !/^(?:file|unix|s3a?|gs|classpath|forward|no)$/.test(scheme ?? ''));
-  if (found.length === 0 && HOST_NAME.test(name) && /^[a-z\d][\w.-]*$/i.test(text) && !/^\d+$/.test(text)) {
-    return [{ host: text.toLowerCase() }];
+  if (found.length === 0 && HOST_NAME.test(name)) {
+    const hosts = text.toLowerCase().split(',');
+    return hosts.every((host) => /^(?!\d+$)[a-z\d][\w.-]*$/.test(host))
+      ? hosts.map((host) => ({ host }))
+      : [];
   }
   return found.map(({ scheme, host = '', port }) => ({
     scheme,
@@ -97,7 +118,8 @@ export function addressesIn(
   const addresses = settings
     .filter(({ name }) => !NOT_DIALLED.test(name))
     .flatMap((setting) => targetsIn(setting).map((target) => ({ setting, ...target })))
-    .filter(({ host, port }) => !LOCAL.test(host) && (port !== undefined || !groups.includes(host)))
+    .filter(({ host }) => !isLocal(host) && !NO_HOST.test(host))
+    .filter(({ host, port }) => port !== undefined || !groups.includes(host))
     .map(({ setting, host, scheme = '', port: inline }): Address => {
       const prefix = setting.name.replace(HOST_NAME, '').toLowerCase();
       const beside = inline === undefined && prefix !== '' ? ports.get(prefix) : undefined;
@@ -107,7 +129,7 @@ export function addressesIn(
         : (engineNamedIn(scheme) ?? engineNamedIn(setting.name) ?? engineOnPort(port) ?? engineNamedIn(host));
       const isDatabase = engine?.isDatabase ?? (!DEFAULT_PORTS.has(scheme) && isAboutDatabase(setting.name));
       const destination = resolveHost(snapshot, namespace, host);
-      return { setting, portSetting: beside ?? setting, host, port, engine, isDatabase, destination };
+      return { setting, portSetting: beside ?? setting, scheme, host, port, engine, isDatabase, destination };
     });
 
   const lonePorts = [...ports.entries()]

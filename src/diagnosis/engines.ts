@@ -33,6 +33,9 @@ const ENGINES: Engine[] = [
   },
   { name: 'RabbitMQ', port: 5672, isDatabase: false, words: /rabbit|amqp/i },
   { name: 'Kafka', port: 9092, isDatabase: false, words: /kafka/i },
+  { name: 'ZooKeeper', port: 2181, isDatabase: false, words: /zookeeper/i },
+  { name: 'Nacos', port: 8848, isDatabase: false, words: /nacos/i },
+  { name: 'Eureka', port: 8761, isDatabase: false, words: /eureka|on any known server/i },
 ];
 
 export const engineNamedIn = (text: string): Engine | undefined =>

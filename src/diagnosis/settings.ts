@@ -72,3 +72,17 @@ export function settingsOf(
     ),
   ];
 }
+
+/** The names of the Secrets that a pod template takes variables or files from. */
+export function secretsOf({ spec }: PodTemplate): string[] {
+  const names = containersOf(spec).flatMap(({ env = [], envFrom = [] }) => [
+    ...envFrom.map(({ secretRef }) => secretRef?.name),
+    ...env.map(({ valueFrom }) => valueFrom?.secretKeyRef?.name),
+  ]);
+  const mounted = (spec?.volumes ?? []).map(({ secret }) => secret?.secretName);
+  return [...new Set([...names, ...mounted])].filter((name) => name !== undefined);
+}
+
+/** "DB_HOST", or "DB_HOST of ConfigMap shop". */
+export const formatSetting = ({ name, configMap }: Setting): string =>
+  configMap === undefined ? name : `${name} of ConfigMap ${configMap}`;

@@ -2,6 +2,7 @@ import type { Pod, Service } from '../evidence/kubernetes/objects.ts';
 import { hasLabels } from '../evidence/kubernetes/selectors.ts';
 import type { Snapshot } from '../evidence/kubernetes/snapshot.ts';
 import { type Address, addressesIn } from './addresses.ts';
+import { engineOf } from './engines.ts';
 import { type Setting, settingsOf } from './settings.ts';
 import { isBatch, type Workload, workloadsIn } from './workloads.ts';
 
@@ -55,6 +56,8 @@ export function mapTopology(snapshot: Snapshot) {
   return {
     ...snapshot,
     workloads,
+    /** The workloads that run a database, a broker or a registry. */
+    stores: workloads.filter(engineOf),
     workloadOf: (pod: Pod): Workload | undefined => owners.get(pod),
     /** The workloads that a Service selects, whether or not they have pods. */
     backendsOf: indexOf<Service, Workload>(served),

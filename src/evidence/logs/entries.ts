@@ -1,3 +1,4 @@
+import { withoutKeys } from '../../platform/redaction/keys.ts';
 import type { LogLine } from './lines.ts';
 
 export type Level = 'error' | 'warning' | 'info';
@@ -24,16 +25,20 @@ const TRACE_KEYS = ['stack_trace', 'stacktrace', 'stack', 'error.stack_trace'];
 const LEVEL_KEYS = ['level', 'severity', 'lvl', 'log.level', 'levelname', 'LogLevel', '@l'];
 
 const CONTINUES =
-  /^(?:\s+\S|Caused by:|Suppressed:|Traceback \(most|During handling of|The above exception|goroutine \d+ \[|created by |\[signal |\}$|--- End of|---> |The last packet |### |; )/;
+  /^(?:\s+\S|Caused by:|Suppressed:|Traceback \(most|During handling of|The above exception|goroutine \d+ \[|created by |\[signal |\}$|--- End of|---> |The last packet |### |; |Error has been observed at|(?:\*_+|\|_ )checkpoint|(?:Original )?Stack [Tt]race:$|(?:status|details|debug_error_string) = |>$)/;
 /** Some collectors strip indentation, so a frame is known by its shape too. */
 const FRAME =
-  /^\s*(?:at [\w$<][^\s(]*(?: \[as \w+\])? ?\(|at (?:async |new |\/|node:|file:)|File "[^"]*", line |\.\.\. \d+ (?:more|common))/;
-const EXCEPTION = /^(?:[\w$]+\.)*[\w$]*(?:Exception|Error|Throwable)\b(?: \(\w+\))?(?::|$)/;
+  /^\s*(?:at [\w$<][^\s(]*(?: \[as \w+\])? ?\(|at (?:async |new |\/|node:|file:)|File "[^"]*", line |\.\.\. \d+ (?:more|common)|[~^]+$|\/\S+\.go:\d+(?: \+0x|$))/;
+const EXCEPTION = /^(?:[\w$]+\.)*[\w$]*(?:Exception|Error|Throwable)(?:\$\w+)?(?: [([]\w+[)\]])?(?::|$)/;
+const PYTHON_FRAME = /^\s*File "[^"]*", line /;
+const PYTHON_EXCEPTION = /^[\w.]+: |^(?:\w+\.)*[A-Z]\w+$/;
+/** .NET's console logger gives the level and category a line of their own. */
+const DOTNET_HEADER = /^(?:fail|crit|warn|info|dbug): \S+\[\d+\]$/;
 const GO_FRAME = /^[\w./*()[\]-]+\(.*\)$/;
 const LEVEL_WORD =
   /\b(FATAL|PANIC|CRITICAL|SEVERE|ERROR|WARN(?:ING)?|INFO|NOTICE|DEBUG|TRACE|LOG)\b|\[(emerg|alert|crit|error|warn(?:ing)?|info|notice|note|debug)\]|\t(error|warn(?:ing)?|info|debug|critical|fatal)\t|^(fail|crit|warn|info|dbug): |^([EFWI])\d{4} /i;
 const TROUBLE =
-  /exception|\b(?:error|panic|fatal|failed|failure|cannot|can't|could not|unable to|refused|denied|timed out)\b|\w+Error\b/i;
+  /exception|(?<![\w-])(?:error|panic|fatal|failed|failure|cannot|can't|could not|unable to|refused|denied|timed out)(?![\w-])|\w+Error\b/i;
 
 function levelNamed(name: string): Level {
   // Pino and Bunyan number their levels.
@@ -93,40 +98,51 @@ function continues({ message, trace, level }: Entry, text: string): boolean {
   if (CONTINUES.test(text)) return level !== 'info' || trace.length > 0 || /^\s{6}/.test(text);
   if (/^(?:panic|fatal error):/.test(message)) return GO_FRAME.test(text);
   const last = trace.at(-1) ?? message;
-  const isPython = [message, ...trace.slice(0, 2)].some((line) => line.startsWith('Traceback'));
   // Python names the exception after its frames; Java and Node name it after the line that reports it.
-  if (isPython) return /^\s/.test(last) && /^[\w.]+(?::|$)/.test(text);
+  if (PYTHON_FRAME.test(last)) return true;
+  if (trace.slice(-3).some((line) => PYTHON_FRAME.test(line))) {
+    return !PYTHON_EXCEPTION.test(last) && PYTHON_EXCEPTION.test(text);
+  }
   return EXCEPTION.test(text) && level !== 'info' && !EXCEPTION.test(message) && !FRAME.test(last);
 }
 
 /** Reads plain text, JSON or logfmt, and keeps each stack trace with the line that it follows. */
 export function toEntries(lines: readonly LogLine[]): Entry[] {
   const entries: Entry[] = [];
-  for (const line of lines) {
+  for (const line of withoutKeys(lines)) {
     const text = line.text.replace(COLOURS, '');
     const last = entries.at(-1);
     if (text.trim() === '' || KEY_BODY.test(text)) continue;
-    if (last && continues(last, text.slice(0, MAX_LINE))) {
+    if (last && DOTNET_HEADER.test(last.message)) {
+      last.message += ` ${text.trim().slice(0, MAX_LINE)}`;
+    } else if (last && continues(last, text.slice(0, MAX_LINE))) {
       // The deepest cause comes last, so a long trace loses its middle.
       if (last.trace.length >= MAX_TRACE) last.trace.splice(MAX_TRACE / 2, 1);
       last.trace.push(text.slice(0, MAX_LINE));
     } else {
       const entry = toEntry({ at: line.at, text });
-      entries.push(text.startsWith('Traceback') ? { ...entry, level: 'error' } : entry);
+      // The tail of a log may begin in the middle of a trace.
+      entries.push(
+        text.startsWith('Traceback') || FRAME.test(entry.message) ? { ...entry, level: 'error' } : entry,
+      );
     }
   }
   return entries;
 }
 
 export const isFrame = (line: string): boolean =>
-  FRAME.test(line) || /^\s+[/^]|^goroutine |^created by /.test(line) || GO_FRAME.test(line);
+  FRAME.test(line) || /^\s+[/^]|^created by /.test(line) || GO_FRAME.test(line);
 
 /** The innermost exception of a stack trace. */
 export function deepestCause({ message, trace }: Entry): string | undefined {
   const lines = [message, ...trace];
   // Python prints the original exception first; Java, Node and .NET print it last.
   const python = lines.findIndex((line) => line.startsWith('Traceback'));
-  if (python >= 0) return lines.slice(python + 1).find((line) => /^\S/.test(line));
+  if (python >= 0) {
+    const raised = lines.slice(python + 1).find((line) => PYTHON_EXCEPTION.test(line));
+    const details = lines.find((line) => /^\s*details = /.test(line));
+    return raised?.endsWith('terminated with:') && details ? `${raised} ${details.trim()}` : raised;
+  }
   const nested = lines.flatMap(
     (line) => /(?:^\s*Caused by: |\[cause\]: |---> )(?!.*---> )(.+)/.exec(line)?.[1] ?? [],
   );

@@ -9,6 +9,8 @@ export interface Pattern {
   count: number;
   first?: number;
   last?: number;
+  /** Where the newest one stands among all entries. Times are often equal, or absent. */
+  position: number;
   /** What the newest one says, in a line: the deepest cause of its stack trace, else its message. */
   headline: string;
   /** The newest one, with the telling lines of its stack trace. */
@@ -25,16 +27,30 @@ const EXAMPLE_LINES = 12;
 const PREAMBLE =
   /^(?:\[?\d{4}[-/]\d\d[-/]\d\d[T ][\d:.,]+(?:Z| ?UTC|[+-][\d:]{4,5})?\]?\s+)?(?:\[?(?:FATAL|ERROR|WARN(?:ING)?|INFO|DEBUG)\]?:?\s+)?(?:.{0,90}--- (?:\[[^\]]*\] )+\S+\s+: )?/;
 
-/** Ports after a host's name are kept: they tell one dependency from another. */
+/** The address that a failed call went to. Other addresses in a log are mostly clients, and too many to tell apart. */
+const DIALLED =
+  /(?:dial tcp|ECONNREFUSED|ETIMEDOUT|refused:|timed out:|ipv4:) ?[\w./-]{0,80}?[\d.]{7,15}:\d+|outbound\|\S+/;
+
+/** A port after a host's name and the status in an access log are kept: they tell one trouble from another. */
 const shapeOf = (text: string) =>
   text
     .slice(0, 400)
-    .replace(/\b[\da-f-]{8,}\b|(?<![a-z]:\d{0,4})\d+/gi, '#')
+    .replace(/\b[\da-f-]{8,}\b|(?<![a-z]:\d{0,4}|HTTP\/[\d.]{1,3}" \d{0,2})\d+/gi, '#')
     .replace(/\s+/g, ' ');
 
+function keyOf(entry: Entry): string {
+  const { level, message, trace } = entry;
+  const cause = trace.length > 0 || level !== 'info' ? (deepestCause(entry) ?? '') : '';
+  const dialled = level === 'info' ? '' : (DIALLED.exec(`${cause} ${message}`)?.[0] ?? '');
+  return `${level} ${shapeOf(message.replace(PREAMBLE, ''))} ${shapeOf(cause)} ${dialled}`;
+}
+
 function exampleOf({ message, trace }: Entry): string {
-  // Each exception keeps the frame beside it: that is where it was thrown.
-  const telling = trace.filter((line, index) => !isFrame(line) || !isFrame(trace[index - 1] ?? ''));
+  // Each exception keeps the frame beside it: that is where it was thrown. In Go a frame takes two lines.
+  const kept = trace.some((line) => line.startsWith('goroutine ')) ? 4 : 1;
+  const telling = trace.filter(
+    (_, index) => index < kept || !trace.slice(index - kept, index + 1).every(isFrame),
+  );
   const half = EXAMPLE_LINES / 2;
   const shown =
     telling.length > EXAMPLE_LINES ? [...telling.slice(0, half), '…', ...telling.slice(-half)] : telling;
@@ -43,22 +59,28 @@ function exampleOf({ message, trace }: Entry): string {
 
 /** Reduces any number of lines to patterns: errors first, then the most frequent. */
 export function toPatterns(lines: readonly LogLine[]): Pattern[] {
-  const groups = new Map<string, { newest: Entry; count: number; first?: number }>();
-  for (const entry of toEntries(lines)) {
-    const key = `${entry.level} ${shapeOf(entry.message.replace(PREAMBLE, ''))} ${shapeOf(deepestCause(entry) ?? '')}`;
+  const groups = new Map<string, { newest: Entry; count: number; position: number; first?: number }>();
+  for (const [position, entry] of toEntries(lines).entries()) {
+    const key = keyOf(entry);
     const group = groups.get(key);
-    if (group) Object.assign(group, { newest: entry, count: group.count + 1 });
+    if (group) Object.assign(group, { newest: entry, count: group.count + 1, position });
     else if (groups.size < MAX_PATTERNS || entry.level === 'error')
-      groups.set(key, { newest: entry, count: 1, first: entry.at });
+      groups.set(key, { newest: entry, count: 1, position, first: entry.at });
   }
   return [...groups.values()]
-    .map(({ newest, count, first }) => ({
+    .map(({ newest, count, first, position }) => ({
       level: newest.level,
       count,
       first,
       last: newest.at,
-      headline: redact(deepestCause(newest) ?? newest.message.replace(PREAMBLE, '')).trim(),
-      example: redact(exampleOf(newest)),
+      position,
+      // Few patterns are ever shown, and redaction costs more than all the rest.
+      get headline() {
+        return redact(deepestCause(newest) ?? newest.message.replace(PREAMBLE, '')).trim();
+      },
+      get example() {
+        return redact(exampleOf(newest));
+      },
       text: [newest.message, ...newest.trace.filter((line) => !isFrame(line))].join('\n'),
     }))
     .sort((a, b) => ORDER.indexOf(a.level) - ORDER.indexOf(b.level) || b.count - a.count);

@@ -10,7 +10,7 @@ const SIGNS = [
   ],
   [
     'auth',
-    /access denied for user|password authentication failed|ER_ACCESS_DENIED|ER_DBACCESS_DENIED|\bWRONGPASS\b|\bNOAUTH\b|ERR invalid password|invalid username-password pair|no pg_hba\.conf entry|role "[^"]{1,80}" does not exist|login failed for user '|\bORA-01017\b|ACCESS_REFUSED|Mongo\w{0,30}(?:Security|Authentication)Exception|Mongo\w{0,20}Error: (?:bad auth|Authentication failed)|SaslAuthenticationException|SASL authentication failed|code = Unauthenticated|StatusCode[.=]"?UNAUTHENTICATED|\bUNAUTHENTICATED: |is not allowed to connect to this (?:MySQL|MariaDB)/i,
+    /access denied for user \\?['"]|password authentication failed|ER_ACCESS_DENIED|ER_DBACCESS_DENIED|\bWRONGPASS\b|\bNOAUTH\b|ERR invalid password|invalid username-password pair|no pg_hba\.conf entry|role "[^"]{1,80}" does not exist|login failed for user '|\bORA-01017\b|ACCESS_REFUSED|Mongo\w{0,30}(?:Security|Authentication)Exception|Mongo\w{0,20}Error: (?:bad auth|Authentication failed)|SaslAuthenticationException|SASL authentication failed|code = Unauthenticated|StatusCode[.=]"?UNAUTHENTICATED|\bUNAUTHENTICATED: |invalid password for user|AUTH failed|is not allowed to connect to this (?:MySQL|MariaDB)/i,
   ],
   [
     'read-only',
@@ -18,19 +18,23 @@ const SIGNS = [
   ],
   [
     'dns',
-    /UnknownHostException|no such host|\bENOTFOUND\b|\bEAI_AGAIN\b|name or service not known|failure in name resolution|could not translate host name|(?:dns|name) resolution failed|(?:unable to|could not|cannot|can't) resolve (?:host|address|')|failed to resolve '|host not found in upstream|could not be resolved \(|unknown (?:mysql )?server host|UnresolvedAddressException|DnsNameResolver\w{0,20}Exception|\bgaierror\b|\bNXDOMAIN\b|bad address '|lookup [\w.-]{1,253}(?: on \S{1,50})?: .{0,80}(?:timeout|server misbehaving|refused)|name resolver error/i,
+    /UnknownHostException|no such host|\bENOTFOUND\b|\bEAI_AGAIN\b|name or service not known|failure in name resolution|could not translate host name|(?:dns|name) resolution failed|(?:unable to|could not|cannot|can't) resolve (?:host|address|')|failed to resolve '|host not found in upstream|could not be resolved \(|unknown (?:mysql )?server host|UnresolvedAddressException|DnsNameResolver\w{0,20}Exception|\bgaierror\b|\bNXDOMAIN\b|bad address '|lookup [\w.-]{1,253}(?: on \S{1,50})?: .{0,80}(?:timeout|server misbehaving|refused)|name resolver error|produced zero addresses|no address associated with hostname|nodename nor servname/i,
   ],
   [
     'no-backend',
-    /unable to find instance for|no (?:servers|instances) available for|does not (?:have available server|contain an instance) for|no live upstreams|no healthy upstream|\b(?:cluster|route)_not_found\b|" 50[23] (?:UH|NC)\b|" 404 NR\b|does not have any active endpoint/i,
+    /unable to find instance for|no (?:servers|instances) available for|does not (?:have available server|contain an instance) for|no live upstreams|no healthy upstream|\b(?:cluster|route)_not_found\b|(?:" (?:0|404|50[23]) |"response_flags": ?")(?:UH|NC|NR)\b|does not have any active endpoint/i,
   ],
   [
     'unreachable',
-    /connection refused|\bECONNREFUSED\b|\bE(?:HOST|NET)UNREACH\b|connect ETIMEDOUT|communications link failure|CommunicationsException|connect(?:ion)? timed out|ConnectTimeout|dial tcp \S{1,270} i\/o timeout|no route to host|network is unreachable|upstream connect error|upstream timed out.{0,60}while connecting|UnableToConnect|(?:could not|can't|cannot|unable to|failed to) connect to|not possible to connect to|the connection attempt failed|could not create connection to database|code = Unavailable|StatusCode[.=]"?UNAVAILABLE|\bUNAVAILABLE: |connection to \S{1,270} refused|" 503 (?:UF|URX)/i,
+    /connection refused|\bECONNREFUSED\b|\bE(?:HOST|NET)UNREACH\b|connect ETIMEDOUT|communications link failure|CommunicationsException|connect(?:ion)? timed out|ConnectTimeout|dial tcp \S{1,270} i\/o timeout|no route to host|network is unreachable|upstream connect error|upstream timed out.{0,60}while connecting|UnableToConnect|(?:could not|can't|cannot|unable to|failed to) connect to|not possible to connect to|the connection attempt failed|could not create connection to database|code = Unavailable|StatusCode[.=]"?UNAVAILABLE|\bUNAVAILABLE: |connection to \S{1,270} refused|(?:" (?:0|503) |"response_flags": ?")(?:UF|URX)|lost connection to MySQL server at|client not connected, ?current status|server check fail|failed to req API|cannot execute request on any known server|Connect call failed|actively refused it|reset reason: protocol error|" 502 UPE/i,
   ],
   [
     'pool',
     /connection is not available, request timed out|QueuePool limit of size|timeout (?:acquiring a connection|waiting for (?:idle object|connection from pool))|connection pool (?:has been |is )?(?:exhausted|timeout)|pool exhausted|prior to obtaining a connection from the pool|could not get a resource from the pool|timeout exceeded when trying to connect|GetConnectionTimeoutException/i,
+  ],
+  [
+    'slow',
+    /read timed out|ReadTimeout|deadline exceeded|DEADLINE_EXCEEDED|DeadlineExceeded|upstream (?:timed out|request timeout)|(?:" 504 |"response_flags": ?")UT\b|lock wait timeout exceeded|due to (?:statement|lock) timeout|(?:RedisCommand|Redis|Query|MySQL)TimeoutException|HttpClient\.Timeout of|timeout of \d+ms exceeded|ESOCKETTIMEDOUT|response took longer than timeout/i,
   ],
   [
     'disk-full',
@@ -58,14 +62,43 @@ const HARMLESS =
 
 export function signIn(text: string): Sign | undefined {
   const sign = SIGNS.find(([, pattern]) => pattern.test(text))?.[0];
-  return (sign === 'dns' || sign === 'unreachable') && HARMLESS.test(text) ? undefined : sign;
+  return (sign === 'dns' || sign === 'unreachable' || sign === 'slow') && HARMLESS.test(text)
+    ? undefined
+    : sign;
 }
 
-/** A server has finished starting, or has got through to what it was waiting for. */
-export const isRecovery = (text: string): boolean =>
-  /\bStarted \S+ in [\d.]+ ?s|Start completed|Application started|ready (?:to accept|for) connections|\blistening (?:on|at)\b|\bserver started\b|\b(?:re)?connected to\b|connection (?:re-?)?established|successfully (?:re)?connected/i.test(
+/** Another service's error, passed on in its reply. It says nothing of the settings of the one that logs it. */
+export const isRelayed = (text: string): boolean =>
+  /\$InternalServerError|HttpServerErrorException: 500|code = (?:Internal|Unknown|FailedPrecondition) desc|\b(?:13 INTERNAL|2 UNKNOWN):|StatusRuntimeException: (?:INTERNAL|UNKNOWN)/.test(
     text,
   );
+
+/** The resolver gave no answer, as opposed to answering that there is no such name. */
+export const isResolverFailure = (text: string): boolean =>
+  /EAI_AGAIN|temporary failure in name resolution|try again|server misbehaving|SERVFAIL|DnsNameResolverTimeout|could not contact DNS|while contacting DNS|:53\b.{0,80}(?:timeout|timed out|refused|unreachable)/i.test(
+    text,
+  );
+
+/** A server has finished starting. */
+export const hasStarted = (text: string): boolean =>
+  /\bStarted \S+ in [\d.]+ ?s|Application started|ready (?:to accept|for) connections|\blistening (?:on|at)\b|\bserver started\b|Envoy proxy is ready/i.test(
+    text,
+  );
+
+/** A client has got through to a server. */
+export const hasConnected = (text: string): boolean =>
+  /Start completed|(?<!not )\b(?:re)?connected to\b|connection (?:re-?)?established|successfully (?:re)?connected|success to connect|created new connection/i.test(
+    text,
+  );
+
+/** The port that a program could not bind. */
+export function portInUse(text: string): number | undefined {
+  const said =
+    /\bport:? (\d{2,5})\b|:(\d{2,5})\b[^\n]{0,40}in use|in use[^\n]{0,40}:(\d{2,5})\b|', (\d{2,5})\)/i.exec(
+      text.replace(/\d\d:\d\d:\d\d|\.\w+:\d+(?<=[a-z]:\d+)/g, ''),
+    );
+  return Number(said?.slice(1).find(Boolean)) || undefined;
+}
 
 /** The ports that a server says it listens on. */
 export function listeningPorts(text: string): number[] {
@@ -74,40 +107,4 @@ export function listeningPorts(text: string): number[] {
       text,
     );
   return said ? [Number(said[1])] : [];
-}
-
-export interface Mention {
-  host: string;
-  port?: number;
-}
-
-const HOST = String.raw`([a-z\d][\w.-]{0,252})`;
-const NAMED = [
-  String.raw`(?:failed to resolve|can't resolve|bad address|server host|host name|in upstream) ['"]${HOST}`,
-  String.raw`(?:UnknownHostException:|ENOTFOUND|EAI_AGAIN|resolve host:?|\blookup) (?!failed )${HOST}`,
-  String.raw`resolution failed for (?:target )?(?:dns:/*)?${HOST}`,
-  String.raw`(?<![\w.-])${HOST} could not be resolved`,
-  String.raw`(?:find instance for|available for(?: service:)?|server for client:|instance for the service) ${HOST}`,
-  String.raw`(?:server (?:at|on)|host=) ?['"]${HOST}['"](?:[^\n]{0,50}?port[ =](\d+))?`,
-].map((source) => new RegExp(source, 'i'));
-const ADDRESS =
-  /(?:\/\/|(?<![\w.-]))([a-z][a-z\d.-]{0,252}|\d{1,3}(?:\.\d{1,3}){3})(?:\/[\w.<>]{1,40})?:(\d{2,5})\b|\/\/([a-z][a-z\d.-]{0,252})/g;
-const SOURCE_FILE = /\.(?:go|java|js|mjs|ts|py|cs|rb|rs|cc?|cpp|kt|scala|php|jar)$/;
-
-/** The hosts that an error names, the likeliest target first. */
-export function mentionsIn(text: string): Mention[] {
-  const named = NAMED.flatMap((pattern) => {
-    const [, host, port] = pattern.exec(text) ?? [];
-    return host ? [{ host, port }] : [];
-  });
-  const mesh = [...text.matchAll(/outbound\|(\d+)\|[\w-]*\|([\w.-]+)/g)].map(([, port, host]) => ({
-    host,
-    port,
-  }));
-  const plain = [...text.matchAll(ADDRESS)].map(([, host, port, bare]) => ({ host: host ?? bare, port }));
-  return [...named, ...mesh, ...plain].flatMap(({ host, port }) =>
-    host && !SOURCE_FILE.test(host)
-      ? [{ host: host.toLowerCase().replace(/\.$/, ''), port: Number(port) || undefined }]
-      : [],
-  );
 }
