@@ -1,0 +1,36 @@
+import type { Analyzer } from '../scene.ts';
+import { address } from './traffic/address.ts';
+import { auth, droppedSecret, editedLogin } from './traffic/auth.ts';
+import { dns } from './traffic/dns.ts';
+import { exhausted } from './traffic/exhausted.ts';
+import { policy } from './traffic/policy.ts';
+import { portConflict } from './traffic/port-conflict.ts';
+import { readOnly } from './traffic/read-only.ts';
+import { routes } from './traffic/routes.ts';
+import { servicePort } from './traffic/service-port.ts';
+import { serviceProtocol } from './traffic/service-protocol.ts';
+import { serviceSelector } from './traffic/service-selector.ts';
+import { slow } from './traffic/slow.ts';
+import { databasePort, unreachable } from './traffic/unreachable.ts';
+import { unseenAddress } from './traffic/unseen-address.ts';
+
+/** Why requests do not get through. Of two equally sure findings about one object, the earlier one is the cause. */
+export const trafficAnalyzers: Analyzer[] = [
+  portConflict,
+  droppedSecret,
+  serviceSelector,
+  serviceProtocol,
+  servicePort,
+  policy,
+  dns,
+  address,
+  databasePort,
+  auth,
+  exhausted,
+  readOnly,
+  routes,
+  unseenAddress,
+  editedLogin,
+  unreachable,
+  slow,
+];

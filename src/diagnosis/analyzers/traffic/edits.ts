@@ -1,0 +1,31 @@
+import { type Address, addressesIn } from '../../addresses.ts';
+import { isToBlame, recentRollout, type Rollout } from '../../change.ts';
+import type { Scene } from '../../scene.ts';
+import { settingsOf } from '../../settings.ts';
+import type { Workload } from '../../workloads.ts';
+
+/** The workload's last rollout, if it came at the right time to be the cause. */
+export function suspectRollout(workload: Workload, scene: Scene): Rollout | undefined {
+  const rollout = recentRollout(workload, scene);
+  return rollout && isToBlame(workload, rollout, scene) ? rollout : undefined;
+}
+
+/** The variables that it set, changed or removed. */
+export function editedVariables(workload: Workload, scene: Scene): string[] {
+  const paths = suspectRollout(workload, scene)?.differences.map(({ path }) => path) ?? [];
+  return [...new Set(paths.flatMap((path) => /\.env\[([^\]]+)\]/.exec(path)?.[1] ?? []))];
+}
+
+/** The addresses that it brought, each with what that setting gave before, where that can be seen. */
+export function editedAddresses(workload: Workload, scene: Scene): Map<Address, Address | undefined> {
+  const rollout = suspectRollout(workload, scene);
+  if (!rollout) return new Map();
+  const { namespace } = workload.ref;
+  const earlier = addressesIn(scene, namespace, settingsOf(scene, namespace, rollout.before.template));
+  const edited = scene.addressesOf(workload).flatMap((address) => {
+    const before = earlier.filter(({ setting }) => setting.name === address.setting.name);
+    const isSame = before.some(({ host, port }) => host === address.host && port === address.port);
+    return isSame ? [] : [[address, before[0]] as const];
+  });
+  return new Map(edited);
+}

@@ -1,0 +1,31 @@
+import { distance } from 'fastest-levenshtein';
+import type { Service } from '../../../evidence/kubernetes/objects.ts';
+import { nearest } from '../../../platform/text.ts';
+import type { Scene } from '../../scene.ts';
+
+const squash = (name: string) => name.toLowerCase().replace(/[^a-z\d]/g, '');
+
+/** The Service that was probably meant. Names in one application are much alike, so `isTypo` asks for more. */
+export function nearService(
+  name: string,
+  namespace: string | undefined,
+  scene: Scene,
+): { service: Service; isTypo: boolean } | undefined {
+  const names = scene.all('Service', namespace).map(({ metadata }) => metadata.name);
+  const [stem] = names
+    .filter((one) => name.startsWith(`${one}-`) || name.endsWith(`-${one}`))
+    .sort((a, b) => b.length - a.length);
+  const service = scene.find('Service', namespace, stem ?? nearest(name, names));
+  return (
+    service && {
+      service,
+      isTypo: distance(squash(name), squash(service.metadata.name)) <= Math.min(2, name.length / 5),
+    }
+  );
+}
+
+/** Whether a setting is named after a Service, as CART_SERVICE_ADDR is after cartservice. */
+export function isNamedAfter(setting: string, { metadata }: Service): boolean {
+  const stem = squash(setting).replace(/(?:host|hostname|addr|address|url|uri|endpoint)$/, '');
+  return stem.length >= 4 && squash(metadata.name).endsWith(stem);
+}
