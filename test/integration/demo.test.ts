@@ -64,6 +64,16 @@ test('a configured model is used', async () => {
   await expect.poll(() => channelOf(demo)).toContain('The test model agrees');
 });
 
+test('Ctrl-C does not leave a mess while a model is still thinking', async () => {
+  const model = await startModel();
+  model.always({ hang: true });
+  const demo = await openDemo([], { env: model.env });
+  await expect.poll(() => model.open).toBe(1);
+  expect(await demo.kill('SIGINT')).toBe(0);
+  expect(demo.output()).not.toContain('while stopping');
+  expect(readdirSync(demo.temp)).toEqual([]);
+});
+
 test("--live reads the user's cluster and rules, but keeps to its own Slack and Redis", async () => {
   const [cluster, slack, store] = await Promise.all([startCluster(), startTestSlack(), startRedis()]);
   breakByRollout(cluster);

@@ -33,10 +33,12 @@ export function createNarrator(
   }
 
   async function until<T>(what: string, find: () => T | undefined | false): Promise<T> {
-    for (const end = Date.now() + patienceMs; Date.now() < end; await sleep(25)) {
+    const end = Date.now() + patienceMs;
+    while (Date.now() < end) {
       signal.throwIfAborted();
       const found = find();
       if (found) return found;
+      await sleep(25);
     }
     const last = [...slack.messages(), ...slack.ephemerals()].sort((a, b) => a.ts.localeCompare(b.ts)).at(-1);
     if (last) tell('The last message in Slack:', last);

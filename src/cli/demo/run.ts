@@ -41,6 +41,7 @@ export async function runDemo(options: DemoOptions): Promise<void> {
       if (cluster) story?.begin(cluster);
       console.log(welcome(demo));
       await interrupted;
+      if (options.live) console.log('\nStopping, once the work in hand is done.');
     }
   } finally {
     // Even if one part fails to stop, the others must.

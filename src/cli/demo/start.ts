@@ -3,8 +3,9 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { startApp } from '../../app.ts';
+import { withDeadline } from '../../platform/deadline.ts';
 import { reasonOf, UserError } from '../../platform/errors.ts';
-import { createLogger } from '../../platform/log.ts';
+import { createLogger, type Logger } from '../../platform/log.ts';
 import { startAlerting } from '../../sandbox/alerting/index.ts';
 import type { SandboxCluster } from '../../sandbox/kubernetes/index.ts';
 import { type Sidebar, startSlack } from '../../sandbox/slack/index.ts';
@@ -25,6 +26,7 @@ export interface DemoOptions {
 export type Keep = <Part extends { stop(): unknown }>(part: Part) => Part;
 
 const USUAL_PORT = 3030;
+const STOP_MS = 2000;
 
 async function openSlack({ port, headless }: DemoOptions, sidebar?: Sidebar) {
   try {
@@ -40,6 +42,12 @@ async function watchOver(cluster: SandboxCluster, token: string, keep: Keep) {
   const { env } = keep(await startTelemetry(cluster));
   const alerting = keep(await startAlerting({ cluster, token, prometheusUrl: env.PROMETHEUS_URL }));
   return { alerting, env: { ...env, ALERTMANAGER_URL: alerting.url, KUBECONFIG: cluster.kubeconfig } };
+}
+
+/** No work on the sandbox is worth waiting for. If the app is slow to stop, it and its Redis end with the process. */
+async function abandon(app: { stop: () => Promise<void> }, log: Logger): Promise<void> {
+  log.level = 'silent';
+  await withDeadline(STOP_MS, app.stop).catch(() => undefined);
 }
 
 /** Starts the real app, and around it the sandbox. With `live`, only Slack is the sandbox's. */
@@ -61,7 +69,9 @@ export async function startDemo(options: DemoOptions, keep: Keep) {
   const config = watchers
     ? sandboxConfig(slack, { ...variables, ...watchers.env }, options.config)
     : liveConfig(slack, variables, options.config);
-  const app = keep(await startApp(config, { log: createLogger(config.env.LOG_LEVEL) }));
+  const log = createLogger(config.env.LOG_LEVEL);
+  const app = await startApp(config, { log });
+  keep(options.live ? app : { stop: () => abandon(app, log) });
   const webhookUrl = `${app.url}/webhooks/alertmanager`;
   watchers?.alerting.sendTo(webhookUrl);
   return { config, slack, cluster, webhookUrl, token };

@@ -7,7 +7,7 @@ export type Entries = Record<string, string>;
 export function stateOf(view: View, entries: Entries) {
   const inputs = view.blocks.filter((block) => block.type === 'input');
   return Object.fromEntries(
-    inputs.map(({ block_id, element, label, optional }) => {
+    inputs.map(({ block_id, element, label, optional }): [string, object] => {
       const { type, action_id = 'auto' } = element;
       const initial = type === 'plain_text_input' ? element.initial_value : element.initial_option?.value;
       const entered = entries[block_id] ?? entries[action_id] ?? initial ?? '';

@@ -32,12 +32,15 @@ export function createResponses(server: FastifyInstance, workspace: Workspace, c
   function apply({ user, channel, message }: Origin, body: unknown) {
     const args = parseOr('invalid_payload', responseSchema, body);
     const original = [...workspace.messages, ...workspace.ephemerals].find(({ ts }) => ts === message?.ts);
-    if (original && args.delete_original) return workspace.remove(original);
+    if (original && args.delete_original) {
+      workspace.remove(original);
+      return;
+    }
     const content = readContent(args, workspace);
-    // The answer to a click replaces the clicked message, for everyone, unless it says otherwise.
-    if (original && args.replace_original !== false) return workspace.edit(original, content);
     const visibleTo = args.response_type === 'ephemeral' ? user : undefined;
-    workspace.add({ ...content, channel, thread_ts: args.thread_ts, visibleTo });
+    // The answer to a click replaces the clicked message, for everyone, unless it says otherwise.
+    if (original && args.replace_original !== false) workspace.edit(original, content);
+    else workspace.add({ ...content, channel, thread_ts: args.thread_ts, visibleTo });
   }
 
   server.post<{ Params: { id: string } }>('/respond/:id', (request, reply) => {
