@@ -11,6 +11,8 @@ import { routeOf } from './routes.ts';
 
 /** Alerts in one script call: Redis serves nobody else while it runs. */
 const CHUNK = 500;
+/** So many go to Redis at once, which then works while the next request is read. */
+const WORTH_A_CALL = 50;
 const script = defineScript(
   new URL('lua/ingest.lua', import.meta.url),
   z.tuple([z.number(), z.array(z.string())]),
@@ -55,30 +57,35 @@ function argumentsFor(alerts: Alert[], config: Config): (string | number)[] {
 
 /**
  * Makes the function that stores alerts. It resolves once Redis has them.
- * Calls in the same turn of the event loop share one script call, which is what makes small requests cheap.
+ * Small calls in the same turn of the event loop share one script call, which is what makes them cheap.
  */
 export function createIngest(redis: Redis, jobs: Jobs, config: Config): (alerts: Alert[]) => Promise<void> {
   let batch: { alerts: Alert[]; stored: Promise<void> } | undefined;
 
-  async function storeChunk(alerts: Alert[]): Promise<void> {
-    const [foldedNow, woken] = await script(redis, [], argumentsFor(alerts, config));
+  async function send(args: (string | number)[]): Promise<void> {
+    const [foldedNow, woken] = await script(redis, [], args);
     folded.inc(foldedNow);
     jobs.dispatch(woken);
   }
 
-  async function storeSoon(alerts: Alert[]): Promise<void> {
+  /** Empties `alerts`, so that they are not kept in memory while Redis works. */
+  async function flush(alerts: Alert[]): Promise<void> {
+    const sent = [];
+    while (alerts.length > 0) sent.push(send(argumentsFor(alerts.splice(0, CHUNK), config)));
+    await Promise.all(sent);
+  }
+
+  async function flushSoon(alerts: Alert[]): Promise<void> {
     await nextTurn();
     batch = undefined;
-    const chunks = Array.from({ length: Math.ceil(alerts.length / CHUNK) }, (_, n) =>
-      alerts.slice(n * CHUNK, (n + 1) * CHUNK),
-    );
-    await Promise.all(chunks.map(storeChunk));
+    await flush(alerts);
   }
 
   return (alerts) => {
+    if (!batch && alerts.length >= WORTH_A_CALL) return flush([...alerts]);
     if (!batch) {
       const waiting: Alert[] = [];
-      batch = { alerts: waiting, stored: storeSoon(waiting) };
+      batch = { alerts: waiting, stored: flushSoon(waiting) };
     }
     for (const alert of alerts) batch.alerts.push(alert);
     return batch.stored;

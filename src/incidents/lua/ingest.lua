@@ -38,53 +38,71 @@ local function resolve(id, key, json)
   end
 end
 
+local touched = {}
+local function touch(id)
+  if touched[id] then return end
+  touched[id] = true
+  redis.call('HSET', key_of(id), 'lastAlertAt', now)
+  redis.call('ZADD', 'gl:incidents:open', now, id)
+end
+
 -- Draws the consequences of what a group's alerts did to one incident.
 local function settle(id, change, group)
   if change.started + change.stopped > 0 and add_counts(id, change.added, change.started - change.stopped) == 0 then
     return close(id, 'resolved')
   end
   if group.kind == 'test' then return close(id, 'resolved') end
-  if change.has_lead and RANK[group.severity] > RANK[field(id, 'severity')] then escalate(id, group, limits) end
+  local severity, last_alert = unpack(redis.call('HMGET', key_of(id), 'severity', 'lastAlertAt'))
+  if change.has_lead and RANK[group.severity] > RANK[severity] then
+    escalate(id, group, limits)
+  elseif not change.is_news and now - tonumber(last_alert) < COALESCE then
+    return
+  end
 
   local storm = field(id, 'storm')
-  for _, touched in ipairs({ id, storm or nil }) do
-    redis.call('HSET', key_of(touched), 'lastAlertAt', now)
-    redis.call('ZADD', 'gl:incidents:open', now, touched)
-  end
+  touch(id)
+  if storm then touch(storm) end
   wake('thread', storm or id, COALESCE)
   if change.started > 0 then wake('triage', storm or id, limits.debounce) end
   if storm then folded = folded + change.started end
 end
 
-local function ingest(group, first, last)
-  local changes, own = {}, nil
-  for at = first, last, 4 do
-    local key, status, started, json = ARGV[at], ARGV[at + 1], tonumber(ARGV[at + 2]), ARGV[at + 3]
-    -- A firing alert stays with its incident, even if its sender now words it differently.
-    local id = redis.call('HGET', 'gl:firing', key)
-    local since = id and tonumber(redis.call('ZSCORE', key_of(id, 'firing'), key))
-    local is_new = not id and status == 'firing' and not has_ended(key, started)
-    local is_current = id and (started == 0 or started >= since)
-    if status == 'resolved' then remember_end(key, is_current and math.max(started, since) or started) end
-    if is_new then
-      own = own or incident_for(group, limits)
-      id = own
-    end
+-- Applies one alert. Returns its incident, if it has one, and what it did to it.
+local function apply(key, status, started, json, group)
+  -- A firing alert stays with its incident, even if its sender now words it differently.
+  local id = redis.call('HGET', 'gl:firing', key)
+  if id and redis.call('HGET', key_of(id, 'alerts'), key) == json then return id, 'repeated' end
+  local since = id and tonumber(redis.call('ZSCORE', key_of(id, 'firing'), key))
+  local is_current = id and (started == 0 or started >= since)
+  if status == 'resolved' then
+    remember_end(key, is_current and math.max(started, since) or started)
+    if not is_current then return nil end
+    resolve(id, key, json)
+    return id, 'stopped'
+  end
+  if not id and not has_ended(key, started) then
+    group.id = group.id or incident_for(group, limits)
+    id = group.id
+    redis.call('HSET', 'gl:firing', key, id)
+  elseif not is_current then
+    return nil
+  end
+  local is_added = redis.call('HSET', key_of(id, 'alerts'), key, json) == 1
+  local is_started = redis.call('ZADD', key_of(id, 'firing'), 'GT', started, key) == 1
+  return id, is_started and 'started' or 'reworded', is_added
+end
 
-    if is_new or is_current then
+local function ingest(group, first, last)
+  local changes = {}
+  for at = first, last, 4 do
+    local id, outcome, is_added = apply(ARGV[at], ARGV[at + 1], tonumber(ARGV[at + 2]), ARGV[at + 3], group)
+    if id then
       local change = changes[id] or { added = 0, started = 0, stopped = 0 }
       changes[id] = change
-      if status == 'resolved' then
-        resolve(id, key, json)
-        change.stopped = change.stopped + 1
-      else
-        change.has_lead = change.has_lead or key == group.lead
-        if is_new then redis.call('HSET', 'gl:firing', key, id) end
-        if is_new or redis.call('HGET', key_of(id, 'alerts'), key) ~= json then
-          change.added = change.added + redis.call('HSET', key_of(id, 'alerts'), key, json)
-          change.started = change.started + redis.call('ZADD', key_of(id, 'firing'), 'GT', started, key)
-        end
-      end
+      if change[outcome] then change[outcome] = change[outcome] + 1 end
+      if is_added then change.added = change.added + 1 end
+      change.is_news = change.is_news or outcome ~= 'repeated'
+      change.has_lead = change.has_lead or (outcome ~= 'stopped' and ARGV[at] == group.lead)
     end
   end
   for id, change in pairs(changes) do settle(id, change, group) end
