@@ -64,12 +64,14 @@ function choosePlot({ alerts, readings, subject }: Metrics, findings: Findings):
   // A flag such as "is waiting in CrashLoopBackOff" is a flat line, which says less than any reading.
   const moving = measured.filter(({ lines }) => new Set(lines[0]?.points.map(([, value]) => value)).size > 1);
   const changed = readings.filter(({ name, summary }) => name === subject && summary.trend !== 'steady');
+  const isRelevant = ({ name }: Reading) =>
+    subject === undefined || findings.causes.some(({ object }) => object?.name === name);
   const plot = (reading: Reading) => plotReading(reading, readings);
   return [
     ...moving.filter((series) => series === alerts[0]).map(plotAlert),
     ...[...readingsOfCause(readings, findings), ...changed].map(plot),
     ...[...moving, ...measured].map(plotAlert),
-    ...inOrderOfOnset(readings).map(plot),
+    ...inOrderOfOnset(readings).filter(isRelevant).map(plot),
   ][0];
 }
 

@@ -24,7 +24,7 @@ function podPattern(workload: string): string {
 }
 
 /** The lines of one workload, or of a whole namespace. */
-export function selectorFor(scheme: Scheme, namespace: string, workload?: string): string {
+function selectorFor(scheme: Scheme, namespace: string, workload?: string): string {
   if (!scheme.namespace) throw new Error('no label holds the namespace; set loki.labels.namespace');
   const within = equals(scheme.namespace, namespace);
   if (workload === undefined) return `{${within}}`;

@@ -3,7 +3,7 @@ import { clip } from '../../platform/text.ts';
 import type { Matcher } from '../prometheus/matchers.ts';
 
 const MAX_LENGTH = 5000;
-const STRING = String.raw`"(?:[^"\\\n]|\\[^\n])*"|` + '`[^`]*`';
+const STRING = String.raw`"(?:[^"\\\n]|\\.)*"|` + '`[^`]*`';
 const MATCHER = String.raw`\s*[a-zA-Z_]\w*\s*(?:=~|!~|!=|=)\s*(?:${STRING})\s*`;
 
 // Outside strings, LogQL uses braces for stream selectors and nothing else, so tokens are enough to find

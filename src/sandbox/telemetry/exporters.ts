@@ -82,7 +82,7 @@ function requestLevels(cluster: Observed, pod: Pod): Level[] {
   const { namespace = '', name, labels } = pod.metadata;
   const since = isReady(pod) && complaint ? complaint.time : readyChangedAt(pod);
   const level = levelsOf(pod, since, { namespace, pod: name, job: labels?.app ?? main.name });
-  const traffic = isReady(pod) ? REQUESTS_PER_POD : REQUESTS_PER_POD / 3;
+  const traffic = isReady(pod) ? REQUESTS_PER_POD : REQUESTS_PER_POD / 10;
   const rate = (metric: string, share: (troubled: boolean) => number, more: Labels) =>
     level('counter', metric, traffic * share(isTroubled), REQUESTS_PER_POD * share(false), more);
   const failing = (troubled: boolean) => (troubled ? 0.6 : 0.002);

@@ -4,8 +4,6 @@ import { compileLogql, type Entry, labelsOf } from './logql.ts';
 import { type Call, Refusal, serve, type ServerOptions } from './server.ts';
 import { answerWith, stepsBetween } from './vectors.ts';
 
-export type SandboxLoki = Awaited<ReturnType<typeof startLoki>>;
-
 export interface LokiOptions extends ServerOptions {
   /** Turns multi-tenancy on. Lines that are added directly belong to this tenant. */
   tenant?: string;

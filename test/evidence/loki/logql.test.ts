@@ -74,3 +74,7 @@ test('a mangled query is refused, or has no brace outside a string without the m
     { numRuns: 1000 },
   );
 });
+
+test('a backslash before a line break is no escape', () => {
+  expect(() => confineLogql('{app="\\\rapi"}', ['namespace="shop"'])).toThrow('syntax error');
+});

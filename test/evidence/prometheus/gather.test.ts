@@ -153,3 +153,13 @@ test('the catalogue finds a service whose series carry no Kubernetes labels', as
   const services = [{ name: 'api', namespace: 'shop', labels: { job: 'public-api' } }];
   expect((await gather(server, { prometheus: { services } })).said).toContain('Error rate of api rose');
 });
+
+test("a healthy subject gets no chart of another's trouble, unless that is its cause", async () => {
+  const server = await startPrometheus();
+  addRequests(server, { namespace: 'shop', pod: 'api-0' });
+  addRequests(server, { namespace: 'shop', pod: 'db-0' }, { failures: [0, 8] });
+  const { metrics, evidence } = await gather(server);
+  const causes = [{ code: 'container.crash', evidence: [], object: { ...api, name: 'db' } }];
+  expect(chartFor(metrics, { causes: [], changes: [], evidence })).toBeUndefined();
+  expect(chartFor(metrics, { causes, changes: [], evidence }).title).toBe('Error rate of db');
+});
