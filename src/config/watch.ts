@@ -26,7 +26,7 @@ const rule = z
   )
   .refine(({ logql }) => !logql?.startsWith('{'), {
     path: ['logql'],
-    message: 'must count lines, as in sum(count_over_time({app="api"} |= "panic" [5m])) > 0',
+    error: 'must count lines, as in sum(count_over_time({app="api"} |= "panic" [5m])) > 0',
   });
 export type ScanRule = z.infer<typeof rule>;
 

@@ -13,7 +13,7 @@ test('with no webhook, a broken workload opens a thread, and its approved fix re
   breakByRollout(cluster);
   const card = await waitForMessage(slack, '[Approve]');
   await waitForRoot(slack, /shop\/checkout: CrashLoop/);
-  await waitForMessage(slack, /Likely cause[^]*checkout:crash/);
+  await waitForMessage(slack, /Likely cause[^]*nil map[^]*Evidence/);
   await slack.click(slack.users.approver, card, 'Approve');
   await waitForRoot(slack, /Resolved/);
 });

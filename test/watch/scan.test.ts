@@ -23,15 +23,16 @@ test('on a schedule, one bad scan opens nothing, three do, and a failed source c
   // Each scan reads the next value. NaN is no sample.
   const script = [500, 1, 500, 500, 1, NaN, 500, 500, 500, 'fail', 'fail', 500, 1];
   const sentBefore = [];
-  let replica;
+  let sentSoFar = () => 0;
   prometheus.add('queue_depth', { namespace: 'shop', pod: 'api-0' }, () => {
-    const value = script[sentBefore.push(replica?.alerts.length ?? 0) - 1] ?? 1;
+    const value = script[sentBefore.push(sentSoFar()) - 1] ?? 1;
     if (value === 'fail') throw new Error('the store is away');
     return value;
   });
-  replica = await startReplica(cluster, onlyRules([deep], { every: '10ms' }), {
+  const replica = await startReplica(cluster, onlyRules([deep], { every: '10ms' }), {
     env: { PROMETHEUS_URL: prometheus.url },
   });
+  sentSoFar = () => replica.alerts.length;
   await expect.poll(() => sentBefore.length).toBeGreaterThan(script.length);
   await replica.stop();
 

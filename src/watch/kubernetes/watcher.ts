@@ -73,7 +73,10 @@ export function startWatcher(parts: Watching, clusters: Cluster[]): () => Promis
   }
 
   async function beat(): Promise<void> {
-    if ((await hold(config.failover)) > 0 || stopping.signal.aborted) return resign();
+    if ((await hold(config.failover)) > 0 || stopping.signal.aborted) {
+      resign();
+      return;
+    }
     if (!term) {
       const controller = new AbortController();
       setMaxListeners(0, controller.signal);
