@@ -1,5 +1,5 @@
-import { pino } from 'pino';
 import { expect, test } from 'vitest';
+import { createLogger } from '../../src/platform/log.ts';
 import { formatRecord } from '../../src/remediation/audit/list.ts';
 import { chain, EMPTY } from '../../src/remediation/audit/record.ts';
 import { verifyAudit } from '../../src/remediation/audit/verify.ts';
@@ -18,7 +18,7 @@ const EVENTS = ['U1', 'U2', 'U3', 'U4'].map((by) => ({ event: 'approved', by }))
 
 test('every proposal, approval, refusal, expiry and result is in the chain and in the structured log', async () => {
   const logged = [];
-  const log = pino({}, { write: (line) => logged.push(JSON.parse(line)) });
+  const log = createLogger('info', { write: (line) => logged.push(JSON.parse(line)) });
   const { gate, order, propose, carryOut, finish, backdate, audit, auditLines } = await startGate({ log });
   await order('scale shop/nothing replicas=1');
   const proposal = await propose('scale shop/checkout replicas=5');

@@ -7,40 +7,35 @@ import { log } from '../support/redis.ts';
 import { isWrite, people, replicasOf, startGate } from './support.ts';
 
 const SEED = Number(process.env.PROPERTY_SEED ?? 4);
-const RUNS = Number(process.env.PROPERTY_RUNS ?? 12);
+const RUNS = Number(process.env.PROPERTY_RUNS ?? 10);
 const APPROVERS = ['approver', 'secondApprover', 'admin'];
 
 const weighted = (weights) =>
   fc.constantFrom(...Object.entries(weights).flatMap(([name, weight]) => Array(weight).fill(name)));
 
-/** `overlaps` starts the next move without waiting for this one. `nth` counts proposals from the newest. */
-const moves = fc.array(
+/** `overlaps` starts the next move without waiting for this one. `nth` counts open proposals from the newest. */
+const move = (kinds) =>
   fc.record({
-    kind: weighted({
-      propose: 2,
-      approve: 12,
-      work: 6,
-      reject: 1,
-      expire: 1,
-      freeze: 1,
-      unfreeze: 3,
-      change: 1,
-    }),
+    kind: weighted(kinds),
     who: weighted({ approver: 3, secondApprover: 3, admin: 2, responder: 1, outsider: 1 }),
-    nth: weighted({ 0: 5, 1: 1 }).map(Number),
+    nth: weighted({ 0: 9, 1: 1 }).map(Number),
     steps: fc.integer({ min: 1, max: 2 }),
     mishap: weighted({
-      none: 4,
+      none: 3,
       'dies-previewing': 1,
       'dies-unsent': 1,
       'dies-sent': 1,
       'lost-answer': 1,
       race: 1,
     }),
-    overlaps: fc.boolean(),
-  }),
-  { minLength: 40, maxLength: 50 },
-);
+    overlaps: weighted({ yes: 1, no: 3 }).map((answer) => answer === 'yes'),
+  });
+
+/** Moves that are wholly random seldom get as far as a write, so each round leans towards one. */
+const trouble = move({ approve: 3, work: 2, reject: 1, expire: 1, freeze: 2, change: 1 });
+const [click, turn] = [move({ approve: 1 }), move({ work: 1 })];
+const round = fc.tuple(move({ unfreeze: 1 }), move({ propose: 1 }), click, click, click, trouble, turn, turn);
+const moves = fc.array(round, { minLength: 6, maxLength: 6 }).map((rounds) => rounds.flat());
 
 /** Plays moves against one gate. Every step scales to a number of its own, which tells whose a write is. */
 async function play(bench, script) {
@@ -71,14 +66,13 @@ async function play(bench, script) {
     }),
   ];
 
-  function work(id) {
-    const connection = connectRedis(bench.store.url, log);
-    connections.push(connection);
-    return replica({}, connection)
-      .advance(id)
-      .catch((error) => {
-        if (connections.includes(connection)) throw error;
-      });
+  async function work(id) {
+    const connection = (connections[0] ??= connectRedis(bench.store.url, log));
+    try {
+      await replica({}, connection).advance(id);
+    } catch (error) {
+      if (connections.includes(connection)) throw error;
+    }
   }
 
   async function make({ kind, who, nth, steps, mishap: planned }) {
@@ -108,10 +102,11 @@ async function play(bench, script) {
     }
   }
 
-  for (const move of script) {
-    if (move.kind === 'expire') await settle();
-    running.push(make(move));
-    if (!move.overlaps || move.kind === 'expire') await settle();
+  for (const next of script) {
+    const isAlone = next.kind === 'expire' || next.kind === 'propose';
+    if (isAlone) await settle();
+    running.push(make(next));
+    if (isAlone || !next.overlaps) await settle();
   }
   await settle();
   die();
@@ -163,13 +158,16 @@ test('whatever the order of clicks, expiry, freezes, target changes and crashes,
   const bench = await startGate({ allow: [{ actions: ['scale'], approvals: 2 }] });
   bench.cluster.setControllers(false);
   const seen = new Set();
+  let writes = 0;
   const property = fc.asyncProperty(moves, async (script) => {
     const outcome = await play(bench, script);
     check(outcome);
+    writes += outcome.writes.length;
     for (const { event } of outcome.records) seen.add(event);
   });
-  await fc.assert(property, { seed: SEED, numRuns: RUNS, endOnFailure: true });
+  await fc.assert(property, { seed: SEED, numRuns: RUNS, unbiased: true, endOnFailure: true });
   // The runs must have met what they are meant to test.
-  const wanted = ['step-done', 'step-interrupted', 'stale', 'rejected', 'expired', 'frozen', 'refused'];
+  const wanted = ['step-done', 'step-interrupted', 'stale', 'rejected', 'expired', 'blocked', 'refused'];
+  expect(writes).toBeGreaterThanOrEqual(RUNS);
   expect([...seen]).toEqual(expect.arrayContaining(wanted));
 }, 600_000);

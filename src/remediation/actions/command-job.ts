@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { CommandSettings } from '../../config/gate-commands.ts';
 import { conditionOf } from '../../evidence/kubernetes/objects.ts';
 import { UserError } from '../../platform/errors.ts';
-import { type Claim, isRefused, type Write } from '../writer.ts';
+import type { Claim, Write } from '../writer.ts';
 import type { Context, Outcome } from './action.ts';
 
 const POLL_MS = 500;
@@ -82,10 +82,7 @@ export async function inspectJob(context: Context, namespace?: string): Promise<
 }
 
 export async function runJob(context: Context, write: Write, claim: Claim): Promise<Outcome> {
-  await context.writer.write(write, claim).catch((error: unknown) => {
-    // This step's Job exists already, so Redis has lost the claim. The command did run, once.
-    if (!isRefused(error, 409)) throw error;
-  });
+  await context.writer.write(write, claim);
   for (;;) {
     // The Job exists now, so a failure to read it must not pass for a failure to run it.
     const outcome = await inspectJob({ ...context, signal: claim.signal }, write.namespace).catch(

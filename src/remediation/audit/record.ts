@@ -4,7 +4,7 @@ import { stepSchema } from '../../diagnosis/report.ts';
 import { sha256 } from '../digest.ts';
 
 const eventSchema = z.object({
-  /** docs/security.md lists them. */
+  /** docs/actions.md lists them. */
   event: z.string(),
   /** A Slack user id, `rules` or `model`; absent when Greenlight acted on an earlier decision. */
   by: z.string().optional(),
