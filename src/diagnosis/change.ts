@@ -81,7 +81,7 @@ const BEARS_ON: [Code | `${string}.`, RegExp][] = [
   ['volume.mount', /^volumes/],
   ['admission.service-account', /^serviceAccount/],
   ['admission.', /./],
-  ['network.dns', /^dns|^host/],
+  ['network.dns', new RegExp(`^dns|^host|${SETTINGS}`)],
   ['network.route', new RegExp(SETTINGS)],
   ['dependency.', new RegExp(SETTINGS)],
 ];

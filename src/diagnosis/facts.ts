@@ -1,6 +1,6 @@
 import type { ObjectRef } from '../alerts/subject.ts';
 import type { Fact } from '../evidence/evidence.ts';
-import { type KubeEvent, lastSeen, refOf, timeOf } from '../evidence/kubernetes/objects.ts';
+import { containersOf, type KubeEvent, lastSeen, refOf, timeOf } from '../evidence/kubernetes/objects.ts';
 import type { Pattern } from '../evidence/logs/patterns.ts';
 import { redact } from '../platform/redact.ts';
 import { clip, count, formatDuration } from '../platform/text.ts';
@@ -13,7 +13,14 @@ export const kubectl = (command: string, namespace?: string): string =>
 
 /** Someone else's words, on one short line. They are redacted first, since a cut could hide a secret's shape. */
 export const quote = (text = '', max = 160): string =>
-  clip(redact(text).replace(/\s+/g, ' ').trim().replace(/\.$/, ''), max);
+  clip(
+    redact(text)
+      .replace(/^\[(?:error|fatal|emerg|crit)\] /i, '')
+      .replace(/\s+/g, ' ')
+      .trim()
+      .replace(/\.$/, ''),
+    max,
+  );
 
 export const ago = (time: number, now: number): string => `${formatDuration(Math.max(1000, now - time))} ago`;
 
@@ -31,9 +38,10 @@ export function eventFact(event: KubeEvent, now: number): Fact {
   const { kind = '', name = '' } = event.involvedObject;
   const times = event.series?.count ?? event.count ?? 1;
   const when = `${times > 1 ? `${times} times, last ` : ''}${ago(lastSeen(event), now)}`;
+  const reason = event.reason && event.reason !== 'Failed' ? `${event.reason} event` : 'Event';
   return {
     source: 'kubernetes',
-    summary: `${event.reason ?? 'Event'} on ${kind} ${name} (${when}): ${quote(event.message, 220)}`,
+    summary: `${reason} on ${kind} ${name}, ${when}: ${quote(event.message, 220)}`,
     detail: (event.message?.length ?? 0) > 220 ? event.message : undefined,
     query: kubectl(`get events --field-selector involvedObject.name=${name}`, event.metadata.namespace),
   };
@@ -41,10 +49,10 @@ export function eventFact(event: KubeEvent, now: number): Fact {
 
 export function logFact({ log, pattern }: { log: ContainerLog; pattern: Pattern }): Fact {
   const { name, namespace } = log.pod.metadata;
-  const when = `${pattern.count > 1 ? ` ${pattern.count} times` : ''}${log.previous ? ' before it last ended' : ''}`;
+  const lines = pattern.count > 1 ? ` ${count(pattern.count, 'line')} like` : '';
   return {
     source: log.query === undefined ? 'kubernetes' : 'loki',
-    summary: `${name} logged${when}: ${quote(pattern.headline, 240)}`,
+    summary: `${log.previous ? 'Before it last ended, ' : ''}${name} logged${lines}: ${quote(pattern.headline, 240)}`,
     detail: pattern.example,
     query:
       log.query ?? kubectl(`logs ${name} -c ${log.container}${log.previous ? ' --previous' : ''}`, namespace),
@@ -52,15 +60,21 @@ export function logFact({ log, pattern }: { log: ContainerLog; pattern: Pattern 
 }
 
 export function runFact({ pod, container, status, ending }: Run, now: number): Fact {
-  const state =
-    status.state?.waiting?.reason ??
-    (status.ready ? 'ready' : status.state?.running ? 'not ready' : 'stopped');
+  const waiting = status.state?.waiting?.reason;
+  const state = waiting
+    ? `in ${waiting}`
+    : status.ready
+      ? 'ready'
+      : status.state?.running
+        ? 'not ready'
+        : 'stopped';
   const finished = timeOf(ending?.finishedAt);
   const ended = ending
-    ? `; it last ended${finished > 0 ? ` ${ago(finished, now)}` : ''} with exit code ${ending.exitCode} (${ending.reason ?? 'no reason given'})`
+    ? `, exit code ${ending.exitCode}${ending.reason && ending.reason !== 'Error' ? ` (${ending.reason})` : ''}${finished > 0 ? ` ${ago(finished, now)}` : ''}`
     : '';
-  const restarts = status.restartCount > 0 ? ` after ${count(status.restartCount, 'restart')}` : '';
-  const summary = `Container ${container.name} of pod ${pod.metadata.name} is ${state}${restarts}${ended}`;
+  const restarts = status.restartCount > 0 ? `, ${count(status.restartCount, 'restart')}` : '';
+  const who = containersOf(pod.spec).length > 1 ? `Container ${container.name} of pod` : 'Pod';
+  const summary = `${who} ${pod.metadata.name} is ${state}${restarts}${ended}`;
   return objectFact(refOf(pod), summary, ending?.message);
 }
 

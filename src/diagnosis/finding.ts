@@ -84,4 +84,6 @@ export interface Finding {
   affected?: ObjectRef[];
   /** Set when something else may well be behind it. It then gives way to any cause that affects its object. */
   isSymptom?: boolean;
+  /** Codes, or families with their dot, that are its doing when they are found on an affected object. */
+  explains?: string[];
 }

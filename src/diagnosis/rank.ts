@@ -49,14 +49,32 @@ function foldByObject(findings: Finding[]): Finding[] {
     if (!best) return [];
     const facts = [
       ...best.facts,
-      ...rest.filter(({ isSymptom }) => isSymptom).flatMap((symptom) => symptom.facts),
+      ...rest
+        .filter(({ isSymptom, code }) => isSymptom ?? code === best.code)
+        .flatMap((other) => other.facts),
     ];
+    const affected = [best, ...rest]
+      .filter(({ code }) => code === best.code)
+      .flatMap((one) => one.affected ?? []);
     const familyOf = ({ code }: Finding) => code.split('.')[0];
     const second = rest.find(
       (one) => isRoot(one) && one.confidence === 'high' && familyOf(one) !== familyOf(best),
     );
-    return [{ ...best, facts }, ...(second ? [second] : [])];
+    return [{ ...best, facts, affected }, ...(second ? [{ ...second }] : [])];
   });
+}
+
+function withoutExplained(findings: Finding[]): Finding[] {
+  const explained = indexOf(
+    findings
+      .filter(isRoot)
+      .flatMap(({ affected = [], explains = [] }) =>
+        affected.flatMap((ref) => explains.map((code) => [keyOf(ref), code] as const)),
+      ),
+  );
+  return findings.filter(
+    (finding) => !explained(keyOfFinding(finding)).some((code) => finding.code.startsWith(code)),
+  );
 }
 
 /** Whether nothing can get an answer from the object of a finding. */
@@ -138,7 +156,7 @@ export function rank(
 ) {
   const workloads = new Map(scene.workloads.map((workload) => [keyOf(workload.ref), workload]));
   const context = { scene, graph: createGraph(scene), workloadAt: (key: string) => workloads.get(key) };
-  const folded = foldSymptoms(foldByObject(findings), context).map((finding) => {
+  const folded = foldSymptoms(foldByObject(withoutExplained(findings)), context).map((finding) => {
     const workload = workloads.get(keyOfFinding(finding));
     return workload ? withRollout(finding, workload, scene) : finding;
   });

@@ -43,6 +43,8 @@ const runbookMatchSchema = z.object({
   file: z.string(),
   /** The part most worth reading, a few lines long. */
   excerpt: z.string(),
+  /** Written by the user, not shipped. */
+  isOwn: z.boolean().optional(),
   caution: z.string().optional(),
   tools: z.array(z.string()).optional(),
   actions: z.array(z.string()).optional(),
@@ -74,6 +76,8 @@ export type Investigation = z.infer<typeof investigationSchema>;
 export const reportSchema = z.object({
   version: z.literal(1),
   subject: subjectSchema,
+  /** When the trouble began, in milliseconds since the epoch. Absent when no alert says. */
+  since: z.number().optional(),
   /** Ranked, root cause first. Empty means that no cause was found. */
   causes: z.array(causeSchema),
   evidence: z.array(evidenceSchema),

@@ -64,3 +64,11 @@ export const isLooping = ({ status, state }: Run): boolean =>
 /** A service mesh's proxy, which is injected and is not the application. */
 export const isMeshProxy = ({ name }: Container): boolean =>
   /^(?:istio-proxy|linkerd-proxy|envoy-sidecar|consul-dataplane|kuma-sidecar)$/.test(name);
+
+/** It has a node, and the kubelet has not got as far as any container: volumes and the network come first. */
+export const isAwaitingSetup = (pod: Pod): boolean =>
+  pod.spec?.nodeName !== undefined &&
+  pod.status?.phase === 'Pending' &&
+  statusesOf(pod).every(({ state }) =>
+    /^(?:ContainerCreating|PodInitializing)$/.test(state?.waiting?.reason ?? ''),
+  );

@@ -13,7 +13,7 @@ import {
 import { type Revision, revisionsOf } from '../evidence/kubernetes/rollouts.ts';
 import { keyOf, type Snapshot } from '../evidence/kubernetes/snapshot.ts';
 
-export const CONTROLLERS = ['Deployment', 'StatefulSet', 'DaemonSet', 'CronJob', 'Job'] as const;
+const CONTROLLERS = ['Deployment', 'StatefulSet', 'DaemonSet', 'CronJob', 'Job'] as const;
 type Controller = Resource<(typeof CONTROLLERS)[number]>;
 
 /** What runs pods: a controller, an owner of a kind that is not read, or a bare pod. */

@@ -1,5 +1,6 @@
 import type { Alert } from '../alerts/alert.ts';
 import type { Subject } from '../alerts/subject.ts';
+import { suspectsClusterDns } from '../diagnosis/analyzers/traffic/dns.ts';
 import { isStrong } from '../diagnosis/complaints.ts';
 import { createScene, type Scene } from '../diagnosis/scene.ts';
 import { mapTopology, type Topology } from '../diagnosis/topology.ts';
@@ -47,15 +48,14 @@ async function readObjects(collector: Collector, question: Question, ledger: Led
 
 /** The namespace of a dependency that errors point to, when it has not been read. */
 function trailOf(scene: Scene, cluster: Cluster): string | undefined {
-  return scene.complaints
+  const named = scene.complaints
     .filter(isStrong)
     .map(({ destination, service }) =>
       destination?.is === 'unread' ? undefined : service?.metadata.namespace,
-    )
-    .find(
-      (namespace) =>
-        namespace !== undefined && !scene.knows('Pod', namespace) && mayReadIn(cluster)(namespace),
     );
+  return [...named, suspectsClusterDns(scene) ? 'kube-system' : undefined].find(
+    (namespace) => namespace !== undefined && !scene.knows('Pod', namespace) && mayReadIn(cluster)(namespace),
+  );
 }
 
 /** Reads Kubernetes, Prometheus and Loki side by side. Whatever fails is a gap in the ledger. */

@@ -9,6 +9,7 @@ import type { Chart } from '../evidence/chart/chart.ts';
 import { chartFor } from '../evidence/chart/choose.ts';
 import { createLedger, type Ledger } from '../evidence/evidence.ts';
 import { toPatterns } from '../evidence/logs/patterns.ts';
+import type { Metrics } from '../evidence/prometheus/gather.ts';
 import { redact } from '../platform/redact.ts';
 import { clip, count } from '../platform/text.ts';
 import type { Runbooks } from '../runbooks/library.ts';
@@ -33,6 +34,16 @@ const MAX_FACTS = 5;
 const MAX_AFFECTED = 50;
 
 const clean = (text: string) => clip(redact(text), 500);
+
+/** Puts the rise in errors that goes with a cause among the few facts that a reader sees. */
+function withImpact(finding: Finding, metrics?: Metrics): Finding {
+  const hit = [finding.object, ...(finding.affected ?? [])];
+  const rise = metrics?.readings.find(
+    ({ signal, summary, isLive, name }) =>
+      signal === 'errors' && isLive && summary.trend === 'rose' && hit.some((ref) => ref?.name === name),
+  );
+  return rise ? { ...finding, facts: finding.facts.toSpliced(2, 0, rise.fact) } : finding;
+}
 
 function toCause(
   { code, confidence, summary, object, facts, nextSteps, affected = [], fix }: Finding,
@@ -84,17 +95,8 @@ export async function triageByRules(request: TriageRequest): Promise<Triage> {
     : alerts.length > 0
       ? ranked.causes.map((one) => doubt(doubt(one)))
       : [];
-  const causes = found.slice(0, maxCauses).map((finding) => toCause(finding, ledger));
+  const causes = found.slice(0, maxCauses).map((finding) => toCause(withImpact(finding, metrics), ledger));
 
-  const changes = changesIn(scene, ({ ref }) => causes.some(({ object }) => object === ref));
-  for (const fact of [...changes.map((one) => one.fact), ...backgroundOf(scene, namespaces)])
-    ledger.add(fact);
-  for (const { summary } of ranked.elsewhere.slice(0, 3)) {
-    ledger.add({
-      source: 'kubernetes',
-      summary: `Elsewhere, with no link to ${subject.name ?? 'the subject'}: ${summary}`,
-    });
-  }
   // Lines of pods that are gone, or of something outside Kubernetes, belong to no workload's log.
   const strays = lokiLines?.lines.filter(({ pod }) => !scene.find('Pod', subject.namespace, pod)) ?? [];
   for (const { count: times, headline, example } of toPatterns(strays)
@@ -108,9 +110,20 @@ export async function triageByRules(request: TriageRequest): Promise<Triage> {
     });
   }
 
+  const changes = changesIn(scene, ({ ref }) => causes.some(({ object }) => object === ref));
+  for (const fact of [...changes.map((one) => one.fact), ...backgroundOf(scene, namespaces)])
+    ledger.add(fact);
+  for (const { summary } of ranked.elsewhere.slice(0, 3)) {
+    ledger.add({
+      source: 'kubernetes',
+      summary: `Elsewhere, with no link to ${subject.name ?? 'the subject'}: ${summary}`,
+    });
+  }
+
   const report: Report = {
     version: 1,
     subject,
+    since: scene.since < scene.now ? scene.since : undefined,
     causes,
     evidence: ledger.evidence,
     gaps: ledger.gaps,

@@ -54,7 +54,7 @@ function diagnose(workload: Workload, run: Run, scene: Scene): Finding | undefin
       ...base,
       code: 'image.registry-unreachable',
       confidence: 'high',
-      summary: `${who} cannot pull its image because the node gets no usable answer from ${registry} (${quote(UNREACHABLE.exec(answer)?.[0])}).`,
+      summary: `${who} cannot pull its image because the node gets no usable answer from ${registry} (${quote([...answer.matchAll(new RegExp(UNREACHABLE, 'gi'))].at(-1)?.[0].replace(/^: /, ''))}).`,
       nextSteps: [
         `Check the registry's name in ${image}, then the registry's status and the node's DNS and proxy.`,
       ],

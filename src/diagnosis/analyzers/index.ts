@@ -1,23 +1,42 @@
 import type { Analyzer } from '../scene.ts';
+import { admission } from './admission.ts';
+import { claims } from './claims.ts';
+import { config } from './config.ts';
 import { command, crash } from './crash.ts';
+import { evictions } from './evictions.ts';
 import { image } from './image.ts';
 import { jobFailed } from './jobs.ts';
-import { evictions, nodes } from './nodes.ts';
+import { mounts } from './mounts.ts';
+import { nodes } from './nodes.ts';
 import { oom } from './oom.ts';
+import { probeFailing, probeSettings } from './probes.ts';
+import { serviceQuota } from './quota.ts';
 import { badRollout } from './rollout.ts';
 import { autoscalers, disruptionBudgets, scaledToZero } from './scale.ts';
+import { schedulerDown, scheduling } from './scheduling.ts';
+import { trafficAnalyzers } from './traffic.ts';
 
-/** The most specific first: of two equally sure findings about one object, the earlier one is the cause. */
+/** In the order of a pod's life: of two equally sure findings about one object, the earlier one is the cause. */
 export const analyzers: Analyzer[] = [
   nodes,
+  schedulerDown,
+  admission,
+  serviceQuota,
+  claims,
+  scheduling,
+  config,
+  mounts,
   image,
   oom,
   command,
+  probeSettings,
   scaledToZero,
+  ...trafficAnalyzers,
   evictions,
   autoscalers,
   disruptionBudgets,
   jobFailed,
   badRollout,
+  probeFailing,
   crash,
 ];

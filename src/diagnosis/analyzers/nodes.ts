@@ -6,26 +6,27 @@ import {
   refOf,
   timeOf,
 } from '../../evidence/kubernetes/objects.ts';
+import type { ObjectRef } from '../../alerts/subject.ts';
 import { count, formatDuration, listSome } from '../../platform/text.ts';
-import { ago, eventFact, kubectl, objectFact, quote } from '../facts.ts';
+import { eventFact, kubectl, objectFact, quote } from '../facts.ts';
 import type { Finding } from '../finding.ts';
 import { HOUR, MINUTE } from '../runs.ts';
-import { type Analyzer, eachWorkload, type Scene } from '../scene.ts';
+import { type Analyzer, type Scene } from '../scene.ts';
 import { indexOf } from '../topology.ts';
 import { createdAt, isDown } from '../workloads.ts';
+import { isEvicted } from './evictions.ts';
 
 const RUNTIME_DOWN =
   /container runtime (?:is down|status check|not ready)|PLEG is not healthy|(?:containerd|crio|docker|cri-dockerd|dockershim)\.sock\W.{0,40}(?:no such file|refused)|Cannot connect to the Docker daemon/i;
 const PRESSURES = { MemoryPressure: 'memory', DiskPressure: 'disk space', PIDPressure: 'process ids' };
 
-const isEvicted = ({ status }: Pod) => status?.reason === 'Evicted';
 const isOver = ({ status }: Pod) => status?.phase === 'Succeeded' || status?.phase === 'Failed';
 
 function ownersOf(pods: Pod[], scene: Scene) {
   return [...new Set(pods.flatMap((pod) => scene.workloadOf(pod)?.ref ?? []))];
 }
 
-function outage(node: Node, hosted: Pod[], scene: Scene): Finding | undefined {
+function outage(node: Node, hosted: Pod[], scene: Scene, stranded: ObjectRef[] = []): Finding | undefined {
   const { name } = node.metadata;
   const pods = hosted.filter((pod) => !isOver(pod));
   const stuck = pods.filter((pod) => !isReady(pod));
@@ -40,15 +41,13 @@ function outage(node: Node, hosted: Pod[], scene: Scene): Finding | undefined {
   const ready = conditionOf(node, 'Ready');
   const changed = timeOf(ready?.lastTransitionTime);
   const isRuntime = RUNTIME_DOWN.test(ready?.message ?? '') || runtimeEvent !== undefined;
-  const isSubject = scene.isSubject(node.metadata);
+  const isSubject = scene.isSubject(node.metadata) || stranded.length > 0;
   if (pods.length === 0 && !isSubject && changed < scene.since - HOUR) return undefined;
-  const affected = ownersOf(isDown(node) ? pods : stuck, scene);
+  const affected = [...new Set([...ownersOf(isDown(node) ? pods : stuck, scene), ...stranded])];
   const victims =
     affected.length > 0 ? `, which takes out pods of ${listSome(affected.map((ref) => ref.name))}` : '';
   const silence =
-    ready?.status === 'Unknown'
-      ? `stopped reporting${changed ? ` ${ago(changed, scene.now)}` : ''}`
-      : `is not ready (${quote(ready?.message, 100)})`;
+    ready?.status === 'Unknown' ? 'has stopped reporting' : `is not ready (${quote(ready?.message, 100)})`;
   const state = `Node ${name} has Ready=${ready?.status ?? 'Unknown'}${changed ? ` for ${formatDuration(scene.now - changed)}` : ''}: ${quote(ready?.message ?? ready?.reason)}`;
   const runtime = node.status?.nodeInfo?.containerRuntimeVersion.split(':')[0] ?? 'containerd';
   return {
@@ -56,8 +55,8 @@ function outage(node: Node, hosted: Pod[], scene: Scene): Finding | undefined {
     confidence:
       pods.length > 0 || isSubject ? 'high' : scene.subject.namespace === undefined ? 'low' : 'medium',
     summary: isRuntime
-      ? `The container runtime on node ${name} is down${victims}.`
-      : `The kubelet on node ${name} ${silence}${victims}.`,
+      ? `The container runtime on ${name} is down${victims}.`
+      : `The kubelet on ${name} ${silence}${victims}.`,
     object: refOf(node),
     facts: [
       objectFact(refOf(node), state),
@@ -79,15 +78,16 @@ function outage(node: Node, hosted: Pod[], scene: Scene): Finding | undefined {
       ...(pods.length > 0 ? [`Drain ${name} so that its pods start elsewhere without waiting for it.`] : []),
     ],
     affected,
+    explains: ['scheduling.', 'volume.mount'],
     fix: pods.length > 0 ? { action: 'drain', target: refOf(node), params: {} } : undefined,
   };
 }
 
-function pressure(node: Node, pods: Pod[], scene: Scene): Finding | undefined {
+function pressure(node: Node, pods: Pod[], scene: Scene, stranded: ObjectRef[] = []): Finding | undefined {
   const { name } = node.metadata;
   const [short] = Object.entries(PRESSURES).filter(([type]) => conditionOf(node, type)?.status === 'True');
   const suffering = pods.filter((pod) => isEvicted(pod) || (!isOver(pod) && !isReady(pod)));
-  const isSubject = scene.isSubject(node.metadata);
+  const isSubject = scene.isSubject(node.metadata) || stranded.length > 0;
   if (!short || (pods.length === 0 && !isSubject)) return undefined;
   const [type, resource] = short;
   const evicted = pods.filter(isEvicted);
@@ -105,9 +105,15 @@ function pressure(node: Node, pods: Pod[], scene: Scene): Finding | undefined {
         ),
     ],
     nextSteps: [`Find what uses up ${resource} on ${name}, and free it or give it a limit.`],
-    affected: ownersOf(suffering, scene),
+    affected: [...ownersOf(suffering, scene), ...stranded],
     fix: node.spec?.unschedulable ? undefined : { action: 'cordon', target: refOf(node), params: {} },
   };
+}
+
+/** What is wrong with a node, for pods that can go nowhere else. */
+export function troubleOf(node: Node, scene: Scene, stranded: ObjectRef[]): Finding | undefined {
+  const pods = scene.all('Pod').filter(({ spec }) => spec?.nodeName === node.metadata.name);
+  return outage(node, pods, scene, stranded) ?? pressure(node, pods, scene, stranded);
 }
 
 export const nodes: Analyzer = (scene) => {
@@ -117,39 +123,3 @@ export const nodes: Analyzer = (scene) => {
     return outage(node, pods, scene) ?? pressure(node, pods, scene) ?? [];
   });
 };
-
-/** An evicted pod stays listed long after it was replaced, so only a recent eviction counts. */
-export const evictions = eachWorkload((workload, scene) => {
-  const evictedAt = (pod: Pod) =>
-    Math.max(
-      createdAt(pod),
-      ...(pod.status?.conditions ?? []).map(({ lastTransitionTime }) => timeOf(lastTransitionTime)),
-    );
-  const pods = workload.everyPod.filter(
-    (pod) =>
-      isEvicted(pod) && (evictedAt(pod) > scene.since - 30 * MINUTE || scene.warningsOf(pod).length > 0),
-  );
-  const [pod] = pods;
-  if (!pod) return undefined;
-  const message = pod.status?.message ?? 'no reason given';
-  const isOwnLimit = /exceeds? (?:the|its) .*limit|exceeded its local ephemeral/i.test(message);
-  return {
-    code: 'container.evicted',
-    confidence: isOwnLimit || workload.ready < workload.desired ? 'high' : 'medium',
-    summary: `${workload.ref.name} lost ${count(pods.length, 'pod')} to eviction: ${quote(message)}.`,
-    object: workload.ref,
-    facts: [
-      objectFact(
-        refOf(pod),
-        `Pod ${pod.metadata.name} was evicted from ${pod.spec?.nodeName ?? 'its node'}`,
-        message,
-      ),
-    ],
-    nextSteps: [
-      isOwnLimit
-        ? 'Find what it writes to local disk, and raise that limit or move the data to a volume.'
-        : 'Raise its requests to what it really uses: pods above their requests are evicted first.',
-    ],
-    isSymptom: !isOwnLimit,
-  };
-});

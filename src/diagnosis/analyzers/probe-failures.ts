@@ -9,8 +9,8 @@ import { MINUTE, type Run } from '../runs.ts';
 import type { Scene } from '../scene.ts';
 import { revisionOf, type Workload } from '../workloads.ts';
 
-export const ROLES = ['liveness', 'startup', 'readiness'] as const;
-export type Role = (typeof ROLES)[number];
+const ROLES = ['liveness', 'startup', 'readiness'] as const;
+type Role = (typeof ROLES)[number];
 
 /** One probe of a running container, as its owner wrote it: a mesh rewrites the pod's own copy. */
 export interface Check {
@@ -21,6 +21,10 @@ export interface Check {
   port?: number | string;
   /** Its recent failures, newest first. */
   failures: KubeEvent[];
+  /** What the latest attempt got. A mesh reports every failure to the kubelet as 500, and the truth to its own log. */
+  answer: string;
+  /** The application itself sent an HTTP status, so it listens there. */
+  isAnswered: boolean;
 }
 
 export function protocolOf({ httpGet, grpc, tcpSocket }: Probe): Check['protocol'] {
@@ -89,9 +93,31 @@ export function checksOf(workload: Workload, run: Run, scene: Scene): Check[] {
     const failures = warnings.filter(
       (event) => event.message?.toLowerCase().startsWith(role) && isAbout(event, run, role),
     );
-    return probe
-      ? [{ role, probe, protocol: protocolOf(probe), port: portOf(probe, container), failures }]
-      : [];
+    if (!probe) return [];
+    const path = run.container[`${role}Probe`]?.httpGet?.path ?? '';
+    const isRewritten = path.startsWith('/app-health/');
+    const relayed = scene
+      .logsOf(workload)
+      .filter(({ pod }) => isRewritten && pod === run.pod)
+      .flatMap(({ patterns }) => patterns)
+      .filter(({ text }) => text.includes(path))
+      .sort((a, b) => b.position - a.position)[0]?.text;
+    const told = failures[0]?.message?.replace(/^\w+ probe (?:failed|errored):?\s*/, '') ?? '';
+    const isMasked = isRewritten && told.includes('statuscode: 500');
+    const answer =
+      isMasked && relayed ? relayed.replace(/^.*?failed: /, '').replace(/, original URL.*/s, '') : told;
+    const isAnswered = !isMasked && /statuscode|service unhealthy/.test(told);
+    return [
+      {
+        role,
+        probe,
+        protocol: protocolOf(probe),
+        port: portOf(probe, container),
+        failures,
+        answer,
+        isAnswered,
+      },
+    ];
   });
 }
 

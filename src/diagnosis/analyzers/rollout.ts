@@ -12,6 +12,7 @@ import { startupAllowance } from './probe-failures.ts';
 
 interface Harm {
   what: string;
+  error?: string;
   facts: Fact[];
   isSure: boolean;
 }
@@ -23,9 +24,10 @@ function harmOf(workload: Workload, isNew: (number?: number) => boolean, scene: 
   const crashing = runs.find(({ state }) => state === 'failing');
   if (crashing) {
     const words = lastWords(workload, crashing, scene);
-    const error = words?.pattern.level === 'error' ? ` (${quote(words.pattern.headline, 120)})` : '';
+    const error = words?.pattern.level === 'error' ? words.pattern.headline : undefined;
     return {
-      what: `crashes${error}`,
+      what: 'has been crashing',
+      error,
       facts: [...(words ? [logFact(words)] : []), runFact(crashing, scene.now)],
       isSure: true,
     };
@@ -44,7 +46,11 @@ function harmOf(workload: Workload, isNew: (number?: number) => boolean, scene: 
         : scene.now - createdAt(pod) > startupAllowance(container)),
   );
   if (unready)
-    return { what: 'never becomes ready', facts: [runFact(unready, scene.now)], isSure: hasTimedOut };
+    return {
+      what: 'has had no new pod become ready',
+      facts: [runFact(unready, scene.now)],
+      isSure: hasTimedOut,
+    };
 
   const logs = scene.logsOf(workload).filter(({ pod }) => isReady(pod));
   const errorsOf = (wanted: boolean) =>
@@ -60,7 +66,8 @@ function harmOf(workload: Workload, isNew: (number?: number) => boolean, scene: 
   );
   return (
     error && {
-      what: `logs errors (${quote(error.pattern.headline, 120)})`,
+      what: 'has been logging errors',
+      error: error.pattern.headline,
       facts: [logFact(error)],
       isSure: false,
     }
@@ -77,7 +84,7 @@ export const badRollout = eachWorkload((workload, scene): Finding | undefined =>
   return {
     code: 'workload.bad-rollout',
     confidence: harm.isSure && (isFresh || rollout.oldPodsAreReady) ? 'high' : 'medium',
-    summary: `Since revision ${rollout.revision.number} (${quote(summariseDifferences(rollout.differences), 120)}), ${workload.ref.name} ${harm.what}.`,
+    summary: `${workload.ref.name} ${harm.what} since revision ${rollout.revision.number} (${quote(summariseDifferences(rollout.differences), 120)})${harm.error ? `: ${quote(harm.error, 120)}` : ''}.`,
     object: workload.ref,
     facts: [...harm.facts, workloadFact(workload)],
     nextSteps: rollout.oldPodsAreReady

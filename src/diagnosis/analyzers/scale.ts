@@ -2,7 +2,7 @@ import { conditionOf, lastSeen, refOf, type Resource } from '../../evidence/kube
 import { selects } from '../../evidence/kubernetes/selectors.ts';
 import { count, listSome } from '../../platform/text.ts';
 import { isConnectFailure } from '../complaints.ts';
-import { ago, eventFact, logFact, objectFact, quote } from '../facts.ts';
+import { eventFact, logFact, objectFact, quote } from '../facts.ts';
 import type { Finding } from '../finding.ts';
 import { HOUR } from '../runs.ts';
 import { type Analyzer, eachWorkload, type Scene } from '../scene.ts';
@@ -51,12 +51,10 @@ export const scaledToZero = eachWorkload((workload, scene): Finding | undefined 
 
   const replicas = scaleDown?.from ?? autoscaler?.spec?.minReplicas ?? 1;
   const callers = [...new Set([...complaints.map((one) => one.workload), ...clients])];
-  const when = scaleDown
-    ? `was scaled to 0 replicas ${ago(lastSeen(scaleDown.event), scene.now)}`
-    : 'is scaled to 0 replicas';
+
   const effect =
     callers.length > 0
-      ? `, so nothing answers ${listSome(callers.map((one) => one.ref.name))}`
+      ? `, so ${listSome(callers.map((one) => one.ref.name))} cannot reach it`
       : orphans[0]
         ? `, so Service ${orphans[0].metadata.name} has no pods`
         : '';
@@ -64,12 +62,15 @@ export const scaledToZero = eachWorkload((workload, scene): Finding | undefined 
     code: 'workload.scaled-to-zero',
     confidence:
       isMissed || (scaleDown && orphans.length > 0) ? 'high' : orphans.length > 0 ? 'medium' : 'low',
-    summary: `${ref.name} ${when}${effect}.`,
+    summary: `${ref.name} is scaled to 0 replicas${effect}.`,
     object: ref,
     facts: [
       objectFact(ref, `${ref.kind} ${ref.name} asks for 0 replicas`),
       ...(scaleDown ? [eventFact(scaleDown.event, scene.now)] : []),
-      ...complaints.slice(0, 2).map(logFact),
+      ...callers
+        .flatMap((caller) => complaints.find((one) => one.workload === caller) ?? [])
+        .slice(0, 2)
+        .map(logFact),
     ],
     nextSteps: [`Scale ${ref.name} to ${count(replicas, 'replica')}, unless someone stopped it on purpose.`],
     affected: callers.map((caller) => caller.ref),
