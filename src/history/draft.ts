@@ -1,4 +1,5 @@
 import { stringify } from 'yaml';
+import { isDeploymentPod } from '../alerts/pod-name.ts';
 import { pathOf } from '../alerts/subject.ts';
 import { clip, count, formatDuration, listSome } from '../platform/text.ts';
 import { blocks, code, list, moment, paragraphs, text, under } from './markdown.ts';
@@ -27,6 +28,10 @@ function groupsOf(cases: Case[], keyOf: (one: Case) => string | undefined): [str
     .sort(([, a], [, b]) => b.length - a.length);
 }
 
+/** That pod is long gone when the runbook is read. */
+const withoutPod = (query: string) =>
+  query.replace(/[a-z0-9-]+/g, (word) => (isDeploymentPod(word) ? 'POD' : word));
+
 /** The heading holds the cause's code, by which triage picks the section to show. */
 function causeSection([causeCode, cases]: [string, Case[]]): string {
   const { cause, report } = cases.find(({ feedback }) => feedback) ?? cases[0] ?? {};
@@ -43,8 +48,8 @@ function causeSection([causeCode, cases]: [string, Case[]]): string {
     `Seen in ${idsOf(cases)}; ${confirmed > 0 ? `a person confirmed it ${count(confirmed, 'time')}` : 'no person confirmed it'}. For example: ${text(cause?.summary ?? '')}`,
     list([
       ...fixes.map(([actions, fixed]) => `Recovered after ${code(actions)} in ${idsOf(fixed)}.`),
-      ...distinct(queries, 3).map((query) => `Check: ${code(query)}`),
-      ...distinct(cause?.nextSteps ?? [], 4).map(text),
+      ...distinct(queries.map(withoutPod), 3).map((query) => `Check: ${code(query)}`),
+      ...distinct(cause?.nextSteps ?? [], 4).map((step) => `Advised then: ${text(step)}`),
     ]),
   );
 }

@@ -5,7 +5,7 @@ import type { Prose, Unanswered, WritingRequest } from '../investigator/requests
 import { clip, count, formatDuration, listSome } from '../platform/text.ts';
 import { titleOf } from '../remediation/proposal.ts';
 import { blocks, code, codeBlock, list, moment, paragraphs, table, text, under } from './markdown.ts';
-import { type Conclusion, conclusionOf, type IncidentRecord } from './record.ts';
+import { citedFirst, type Conclusion, conclusionOf, type IncidentRecord } from './record.ts';
 import { type Naming, onsetOf, outcomeOf, timelineOf } from './timeline.ts';
 
 /** Asks the model for prose. Absent where there is no model. */
@@ -101,12 +101,11 @@ const exhibit = ({ id, source, summary, detail, query }: Evidence) =>
     detail && codeBlock(detail),
   );
 
-function evidenceOf({ cause, report: { evidence, gaps } }: Conclusion): string {
-  const isCited = ({ id }: Evidence) => Number(cause?.evidence.includes(id) ?? false);
-  const shown = evidence.toSorted((a, b) => isCited(b) - isCited(a)).slice(0, MOST_EVIDENCE);
+function evidenceOf({ cause, report }: Conclusion): string {
+  const shown = citedFirst(report, cause).slice(0, MOST_EVIDENCE);
   return blocks(
     ...shown.map(exhibit),
-    under('Not checked:', list(gaps.map(({ source, reason }) => text(`${source}: ${reason}`)))),
+    under('Not checked:', list(report.gaps.map(({ source, reason }) => text(`${source}: ${reason}`)))),
   );
 }
 

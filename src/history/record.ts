@@ -1,5 +1,6 @@
 import type { Alert } from '../alerts/alert.ts';
 import { type Cause, leadingCause, type Report } from '../diagnosis/report.ts';
+import type { Evidence } from '../evidence/evidence.ts';
 import { type Entry, type EntryOf, feedbackOn } from '../incidents/entry.ts';
 import type { Incident } from '../incidents/incident.ts';
 import type { IncidentReader } from '../incidents/reader.ts';
@@ -56,6 +57,12 @@ export function conclusionOf(entries: readonly Entry[]): Conclusion | undefined 
     all.findLast(({ feedback }) => feedback) ??
     all.at(-1)
   );
+}
+
+/** All of a report's evidence, beginning with what the cause cites. */
+export function citedFirst({ evidence }: Report, cause?: Cause): Evidence[] {
+  const cited = cause?.evidence.flatMap((id) => evidence.filter((item) => item.id === id)) ?? [];
+  return [...new Set([...cited, ...evidence])];
 }
 
 /** The proposals that changed something. */

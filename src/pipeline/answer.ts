@@ -58,7 +58,10 @@ async function answerOne(question: Question, record: IncidentRecord, pipeline: P
   const order = changeRequestIn(question.text);
   if (order) {
     const names = await namesIn(cluster, sightOf(question.by, pipeline));
-    return done({ change: await takeOrder(question, order, names, record, pipeline) });
+    // "restart count?" only looks like an order, and a model can tell.
+    const isPlain = order.name === undefined || findSubject(order.name, names).is !== 'unknown';
+    if (isPlain || !investigator)
+      return done({ change: await takeOrder(question, order, names, record, pipeline) });
   }
 
   const fresh = await lookAgain(question, record, cluster, pipeline);

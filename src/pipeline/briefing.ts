@@ -14,8 +14,7 @@ export function findingOf({ subject, causes: [cause], evidence, gaps }: Report):
   text: string;
   evidence: Evidence[];
 } {
-  const nothing =
-    gaps.length > 0 ? 'no cause, but not every source could be read.' : 'nothing that looks broken.';
+  const nothing = gaps.length > 0 ? 'no cause, but not every source could be read.' : 'no cause.';
   return {
     text: `A check of ${pathOf(subject) || 'the cluster'} just now ${cause ? `finds: ${cause.summary}` : `finds ${nothing}`}`,
     evidence: evidence.filter(({ id }) => cause?.evidence.includes(id) ?? true).slice(0, FRESH_EVIDENCE),

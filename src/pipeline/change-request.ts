@@ -43,3 +43,9 @@ export function changeRequestIn(text: string): ChangeRequest | undefined {
   }
   return undefined;
 }
+
+const ERRAND =
+  /^(?:(?:can|could|would) you )?(?:please )?(?:how (?:many|much|long)|which|when|who|list|show|give|raise|increase|lower|reduce|set|scale|restart|roll ?back|revert|(?:un)?cordon|drain|evict|silence|suspend|resume)\b/i;
+
+/** Whether text asks for a fact or a change, where a diagnosis would miss the point. */
+export const isErrand = (text: string): boolean => ERRAND.test(text);

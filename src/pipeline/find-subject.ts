@@ -1,3 +1,4 @@
+import { distance } from 'fastest-levenshtein';
 import { workloadOfPod } from '../alerts/pod-name.ts';
 import { isObjectName, type ObjectRef, pathOf } from '../alerts/subject.ts';
 import { nearest } from '../platform/text.ts';
@@ -41,6 +42,12 @@ function namedAt(words: string[], index: number, { objects, namespaces }: Names)
   return joined.length > 0 ? joined : called(word);
 }
 
+/** A short word is two letters away from too many others: "slow" is no slip for "shop", but "crat" is for "cart". */
+function isSlipOf(word: string, name: string): boolean {
+  const letters = (text: string) => text.split('').sort().join('');
+  return word.length > 5 || distance(word, name) === 1 || letters(word) === letters(name);
+}
+
 function nearMatches(words: string[], { objects, namespaces }: Names): string[] {
   const names = [...new Set([...objects.map(({ name }) => name), ...namespaces])];
   const near = words
@@ -48,8 +55,7 @@ function nearMatches(words: string[], { objects, namespaces }: Names): string[] 
     .filter((word) => word.length >= 4)
     .flatMap((word) => {
       const guess = nearest(word, names);
-      // Short words are two letters away from too many others.
-      const isLikely = guess !== undefined && (word.length > 5 || guess.startsWith(word.slice(0, 2)));
+      const isLikely = guess !== undefined && isSlipOf(word, guess);
       return [
         ...(isLikely ? [guess] : []),
         ...names.filter((name) => name.startsWith(word) || name.split('-').includes(word)),

@@ -20,10 +20,7 @@ function inThePast({ start, text }: ParsedResult, now: number, offsetMinutes: nu
   }
   if (start.isCertain('day')) return at;
   // "4:30" may be in the morning or the afternoon; the later one is meant.
-  const isTwelveHour =
-    start.isCertain('hour') &&
-    !start.isCertain('meridiem') &&
-    !/\b0\d|\b1[3-9]|\b2[0-3]/.test(text.replace(/:\d\d/g, ''));
+  const isTwelveHour = !start.isCertain('meridiem') && /^\D*([1-9]|1[0-2])\b/.test(text);
   const period = start.isCertain('weekday') ? 7 * DAY_MS : isTwelveHour ? DAY_MS / 2 : DAY_MS;
   return now - ((((now - at) % period) + period) % period);
 }

@@ -87,8 +87,8 @@ export async function triage(id: string, pipeline: Pipeline): Promise<void> {
   }
 
   // All of this is safe to repeat, so a crash after the entry was put loses none of it.
-  await proposeFix(incident, { kind: 'rules', report }, report.causes[0], pipeline);
   await linkByCause(incident, report.causes[0], pipeline);
+  await proposeFix(incident, { kind: 'rules', report }, report.causes[0], pipeline);
   await jobs.request('remember', id);
   if (entry.report.investigation?.status === 'running') await jobs.request('investigate', id);
   else await notifier.update(id);

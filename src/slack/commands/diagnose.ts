@@ -1,5 +1,5 @@
 import { isNamespaceName, isObjectName, pathOf, type Subject } from '../../alerts/subject.ts';
-import { changeRequestIn } from '../../pipeline/change-request.ts';
+import { changeRequestIn, isErrand } from '../../pipeline/change-request.ts';
 import { findSubject } from '../../pipeline/find-subject.ts';
 import { namesIn } from '../../pipeline/names.ts';
 import { sightOf } from '../../pipeline/sight.ts';
@@ -73,21 +73,23 @@ export async function diagnose(ask: Ask, services: Services, parentTs?: string):
   await requireResponder(actor, subject, services);
 
   const path = pathOf(subject);
+  const wantsAnswer =
+    order !== undefined || (!isName && services.investigator !== undefined && isErrand(text));
   const id = await incidents.openRequest({
     ...{ subject, channel, since, parentTs },
     userId: actor.userId,
-    title: order ? `Change to ${path}` : `Triage of ${path}`,
-    triage: !order,
+    title: wantsAnswer ? `Request about ${path}` : `Triage of ${path}`,
+    triage: !wantsAnswer,
     question: isName ? undefined : text,
   });
-  if (order) await askInThread(id, { ref: 'opening', actor, text }, services);
+  if (wantsAnswer) await askInThread(id, { ref: 'opening', actor, text, since }, services);
   if (parentTs !== undefined) return;
   const incident = await incidents.get(id);
   await reply(
     message(
       incident?.kind === 'alert'
         ? md`${path} has ${link(incident.permalink, 'an open incident')}. A fresh triage is on its way to that thread.`
-        : md`Looking at ${path}. The thread opens here, or in the default channel if Greenlight cannot post here.`,
+        : md`Looking at ${path}… If Greenlight is not in this channel, the thread opens in its default one.`,
     ),
   );
 }

@@ -1,5 +1,7 @@
 import type { App } from '@slack/bolt';
 import { z } from 'zod';
+import { leadingCause } from '../../diagnosis/report.ts';
+import { citedFirst } from '../../history/record.ts';
 import { diagnosisOf, type Entry, type EntryOf } from '../../incidents/entry.ts';
 import { UserError } from '../../platform/errors.ts';
 import { redact } from '../../platform/redact.ts';
@@ -44,6 +46,13 @@ function diagnosesIn(entries: Entry[]): string[] {
   });
 }
 
+/** What an entry rests on, beginning with what its cause cites. */
+function evidenceIn(entry: Entry) {
+  if (entry.type === 'question' && entry.answer.status === 'done') return entry.answer;
+  if (entry.type !== 'triage') return undefined;
+  return { evidence: citedFirst(entry.report, leadingCause(entry.report)), gaps: entry.report.gaps };
+}
+
 /** The diagnosis that a button names, which must be one that the incident was given, and its verdict so far. */
 async function openDiagnosis(actor: Person, value: string, services: Services) {
   const { id, item: diagnosis, entries } = await open(actor, value, services);
@@ -72,10 +81,7 @@ export function listenForDiagnosisButtons(app: App, services: Services): void {
   onClick(app, services, 'diagnosis.evidence', async ({ actor, value, triggerId = '' }) => {
     const { id, item, entries } = await open(actor, value, services);
     const entry = entries.find(({ key }) => key === item);
-    const read =
-      entry?.type === 'triage'
-        ? entry.report
-        : entry?.type === 'question' && entry.answer.status === 'done' && entry.answer;
+    const read = entry && evidenceIn(entry);
     if (!read) throw new UserError('unknown-entry', 'That evidence is no longer kept.');
     await client.views.open({ trigger_id: triggerId, view: evidenceModal(id, read) });
   });

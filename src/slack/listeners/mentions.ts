@@ -92,8 +92,9 @@ export function listenForMentions(app: App, services: Services): void {
     const ask: Ask = {
       actor: { userId: user, teamId: user_team ?? team },
       channel,
-      reply: async (content) =>
-        void (await client.chat.postEphemeral({ channel, user, thread_ts, ...content })),
+      reply: async (content) => {
+        await client.chat.postEphemeral({ channel, user, thread_ts, ...content });
+      },
       ...chooseCluster(typedIn(text, identity.botUserId), await aliasesOf(channel, services), config),
     };
     await carryOut(ask, services, () => respond(ask, mention, services));

@@ -18,8 +18,7 @@ export function answerMessage(
 
   const { text, evidence, gaps, usage, noModel, change } = answer;
   return message(text || change?.text, [
-    !!noModel &&
-      section(md`*I cannot answer that question:* ${noModel}. The rules can only check what is broken.`),
+    !!noModel && section(md`*No answer to the question itself:* ${noModel}. Here is what the rules find.`),
     text !== '' && section(text),
     evidence.length > 0 && section(bullets(evidence.slice(0, CITED_SHOWN).map(({ summary }) => summary))),
     change && section(md`${change.proposed ? '🚦' : '🚧'} ${change.text}`),

@@ -57,7 +57,7 @@ function approvalRow(proposal: Proposal, { linked }: Desk): Markup {
   const { incidentId, needs, approvals, expiresAt } = proposal;
   const thread = linked.find(({ id }) => id === incidentId)?.permalink;
   const facts = [
-    `#${incidentId}`,
+    `Incident ${incidentId}`,
     `${riskOf(proposal)} risk`,
     needs > 1 && `${approvals.length} of ${needs} approvals`,
     md`expires at ${time(expiresAt)}`,

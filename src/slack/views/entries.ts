@@ -1,8 +1,8 @@
+import { pathOf } from '../../alerts/subject.ts';
 import type { Entry, EntryOf } from '../../incidents/entry.ts';
-import { count } from '../../platform/text.ts';
+import { clip, count } from '../../platform/text.ts';
 import { answerMessage } from './answer.ts';
 import {
-  bullets,
   codeBlock,
   context,
   join,
@@ -37,10 +37,12 @@ function eventMessage({ event }: EntryOf<'event'>, { incident }: Thread): Messag
 }
 
 function linkMessage({ object, incidents }: EntryOf<'link'>, { linked }: Thread): Message {
-  const headline = md`🔗 *${objectOf(object)}* is also the cause of:`;
   const others = linked.filter(({ id }) => incidents.includes(id));
-  return message(headline, [
-    section(join([headline, bullets(others.map((other) => link(other.permalink, nameOf(other))))])),
+  const links = others.map(({ permalink, subject, title }) =>
+    link(permalink, subject.name ? pathOf(subject) : clip(title, 60)),
+  );
+  return message(md`${objectOf(object)} is the cause of other incidents too`, [
+    context(md`🔗 Same cause: ${join(links, ', ')}`),
   ]);
 }
 
@@ -57,7 +59,7 @@ export function entryMessage(entry: Entry, thread: Thread): Message | undefined 
     }
     case 'not-proposed':
       return message(entry.reason, [
-        section(join([md`🚧 ${entry.reason}`, entry.command && codeBlock(entry.command)])),
+        section(join([md`🚧 No fix proposed: ${entry.reason}`, entry.command && codeBlock(entry.command)])),
       ]);
     case 'link':
       return linkMessage(entry, thread);

@@ -24,7 +24,7 @@ export function gapsLine(gaps: readonly Gap[]): Block | false {
 
 function blocksOf({ id, source, summary, detail, query }: Evidence): Block[] {
   return [
-    section(join([md`*${id}*  ·  ${source}\n${summary}`, query && md`Query:\n${codeBlock(query)}`])),
+    section(join([md`*${id}*  ·  ${source}\n${summary}`, query && codeBlock(query)])),
     ...(detail?.match(PIECE) ?? []).map((piece) => section(codeBlock(piece.trimEnd(), 2900))),
   ];
 }
@@ -48,5 +48,5 @@ export function evidenceModal(
     }
     blocks.push(...own);
   }
-  return { type: 'modal', title: plain(`Evidence of #${incident}`, 24), close: plain('Close', 24), blocks };
+  return { type: 'modal', title: plain(`Incident ${incident}`, 24), close: plain('Close', 24), blocks };
 }

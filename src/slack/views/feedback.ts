@@ -1,9 +1,11 @@
 import type { types } from '@slack/bolt';
-import type { Cause } from '../../diagnosis/report.ts';
+import { pathOf } from '../../alerts/subject.ts';
+import { type Cause, leadingCause } from '../../diagnosis/report.ts';
 import type { Memo } from '../../history/memo.ts';
 import { MOST_OF_A_KIND } from '../../history/store.ts';
 import { diagnosisOf, type EntryOf, feedbackOn } from '../../incidents/entry.ts';
 import type { Incident } from '../../incidents/incident.ts';
+import type { Proposal } from '../../remediation/proposal.ts';
 import { button, context, join, link, type Markup, md, mention, plain } from './blocks.ts';
 import type { Thread } from './thread-state.ts';
 
@@ -23,7 +25,7 @@ export const fixedBy = ({ actions }: NonNullable<Memo['fix']>) =>
 
 /** "#12", as a link to its thread. */
 export const incidentLink = (id: string, linked: readonly Incident[]) =>
-  link(linked.find((one) => one.id === id)?.permalink, `#${id}`);
+  link(linked.find((one) => one.id === id)?.permalink, `incident ${id}`);
 
 /** What a person said of this diagnosis, in this incident. */
 export function feedbackLine({ diagnosis, verdict, by, correction }: EntryOf<'feedback'>): Markup {
@@ -46,11 +48,26 @@ export function recurrenceLine(
   }
   const { earlier, fixed } = recurrence;
   const times = `${earlier.length + 1 >= MOST_OF_A_KIND ? 'at least ' : ''}${earlier.length + 1} times`;
+  const fix = fixed?.fix && md`; last fixed by ${fixedBy(fixed.fix)} in ${incidentLink(fixed.id, linked)}`;
+  const others = earlier.slice(0, EARLIER_SHOWN).filter((memo) => memo !== fixed);
   const links = join(
-    earlier.slice(0, EARLIER_SHOWN).map(({ id }) => incidentLink(id, linked)),
+    others.map(({ id }) => incidentLink(id, linked)),
     ', ',
   );
-  return md`🔁 *Seen ${times}*${fixed?.fix && md`; last fixed by ${fixedBy(fixed.fix)} in ${incidentLink(fixed.id, linked)}`}. Earlier: ${links}`;
+  return md`🔁 *Seen ${times}*${fix}.${others.length > 0 && md` ${fix ? 'Also' : 'Earlier'} in ${links}.`}`;
+}
+
+/** Whether a card that waits for approval offers the fix of a diagnosis that was marked wrong. */
+export function restsOnWrongDiagnosis(
+  { origin, state, steps: [step] }: Proposal,
+  { entries }: Thread,
+): boolean {
+  if (origin === 'person' || state !== 'pending' || !step) return false;
+  return entries.some((entry) => {
+    const cause = entry.type === 'triage' ? leadingCause(entry.report) : undefined;
+    const isItsFix = cause?.fix?.action === step.action && pathOf(cause.fix.target) === pathOf(step.target);
+    return isItsFix && feedbackOn(cause, entries)?.verdict === 'wrong';
+  });
 }
 
 /** They name the diagnosis that was on show, which the model may replace a moment later. */

@@ -39,8 +39,8 @@ function causeOf(memo: Memo): string | undefined {
 export function incidentRow(incident: Incident, memo?: Memo): Markup {
   const { id, state, subject, permalink, openedAt, closedAt = openedAt, storm, kind, alerts } = incident;
   const facts = [
-    `#${id}`,
-    when(openedAt),
+    `Incident ${id}`,
+    state === 'open' ? md`since ${when(openedAt)}` : when(openedAt),
     kind === 'storm' && count(alerts, 'alert'),
     state === 'resolved' && `resolved after ${formatDuration(closedAt - openedAt)}`,
     state === 'stale' && kind !== 'request' && 'stale',

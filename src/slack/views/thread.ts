@@ -1,6 +1,8 @@
 import { renderChart } from '../../evidence/chart/render.ts';
-import type { Message } from './blocks.ts';
+import type { Proposal } from '../../remediation/proposal.ts';
+import { md, type Message, section } from './blocks.ts';
 import { entryMessage } from './entries.ts';
+import { restsOnWrongDiagnosis } from './feedback.ts';
 import { proposalMessage } from './proposal.ts';
 import { alertRoot, requestRoot, testRoot } from './root.ts';
 import { stormRoot } from './storm.ts';
@@ -42,6 +44,12 @@ function rootOf(thread: Thread): ThreadMessage {
   };
 }
 
+function cardOf(proposal: Proposal, thread: Thread): Message {
+  const card = proposalMessage(proposal);
+  const warning = section(md`❌ *The diagnosis behind this fix was marked wrong.*`);
+  return restsOnWrongDiagnosis(proposal, thread) ? { ...card, blocks: [warning, ...card.blocks] } : card;
+}
+
 function repliesOf(thread: Thread): ThreadMessage[] {
   const entries = thread.entries.flatMap((entry) => {
     const message = entryMessage(entry, thread);
@@ -54,7 +62,7 @@ function repliesOf(thread: Thread): ThreadMessage[] {
   const cards = thread.proposals.map((proposal) => ({
     key: `proposal:${proposal.id}`,
     at: proposal.createdAt,
-    message: proposalMessage(proposal),
+    message: cardOf(proposal, thread),
     priority: 'urgent' as const,
     updatePriority: LAPSED.includes(proposal.state) ? ('normal' as const) : ('critical' as const),
   }));

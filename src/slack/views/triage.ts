@@ -1,6 +1,5 @@
 import { pathOf } from '../../alerts/subject.ts';
 import { type Cause, leadingCause, type ModelUsage, type Report } from '../../diagnosis/report.ts';
-import type { Evidence } from '../../evidence/evidence.ts';
 import { onsetOf } from '../../evidence/prometheus/inquiry.ts';
 import { diagnosisOf, type EntryOf, feedbackOn } from '../../incidents/entry.ts';
 import type { Incident } from '../../incidents/incident.ts';
@@ -8,7 +7,6 @@ import { clip, count, formatDuration, listSome } from '../../platform/text.ts';
 import {
   actions,
   bullets,
-  codeBlock,
   context,
   join,
   type Markup,
@@ -20,16 +18,14 @@ import {
 } from './blocks.ts';
 import { evidenceButton, gapsLine } from './evidence.ts';
 import { feedbackButtons, feedbackLine, recurrenceLine } from './feedback.ts';
+import { groundsOf } from './grounds.ts';
 import { objectOf } from './incident.ts';
 import type { Thread } from './thread-state.ts';
 
 const URGENCY = { now: 'act now', soon: 'act soon', later: 'can wait' };
 const URGENCY_OF_SEVERITY = { critical: 'now', warning: 'soon', info: 'later' } as const;
-const EVIDENCE_SHOWN = 3;
-const EXCERPT_LINES = 6;
 
 const titled = (title: string, body: Markup) => body.markup !== '' && section(md`*${title}*\n${body}`);
-const excerpt = (text: string) => codeBlock(text.split('\n').slice(0, EXCERPT_LINES).join('\n'), 600);
 
 export const usageOf = ({ model, tokens, ms }: ModelUsage) =>
   `${model}, ${count(tokens, 'token')}, ${formatDuration(ms)}`;
@@ -43,27 +39,9 @@ function verdict(
   if (cause)
     return md`*${cause.confidence === 'low' ? 'Possible' : 'Likely'} cause* (${cause.confidence} confidence)\n${cause.summary}`;
   if (absence) return md`*Not found:* ${absence}`;
-  if (report.gaps.length === 0) return md`*No cause found.* Nothing that Greenlight checked looks broken.`;
+  if (report.gaps.length === 0)
+    return md`*No cause found* in ${pathOf(report.subject) || 'what Greenlight checked'}.`;
   return md`*No cause found.* ${report.evidence.length > 0 ? 'Some sources' : 'The sources'} could not be read, so this is no sign of health.`;
-}
-
-function evidenceOf(cause: Cause | undefined, { evidence }: Report): Markup {
-  const cited = cause?.evidence.flatMap((id) => evidence.filter((item) => item.id === id)) ?? evidence;
-  const shown = cited.slice(0, EVIDENCE_SHOWN);
-  const quoted: Evidence | undefined = shown.find(({ detail }) => detail);
-  return join(
-    shown.map((item) => join([md`• ${item.summary}`, item === quoted && excerpt(item.detail ?? '')])),
-  );
-}
-
-function changeOf(cause: Cause | undefined, { changes }: Report, { kind, openedAt }: Incident): Markup {
-  const related = changes.filter(({ object }) => !cause?.object || pathOf(object) === pathOf(cause.object));
-  return join(
-    related.slice(0, 2).map(({ object, revision, at, summary }) => {
-      const when = `${formatDuration(Math.abs(openedAt - at))} ${at <= openedAt ? 'before' : 'after'} the ${kind === 'request' ? 'question' : 'alert'}`;
-      return md`${object.name} revision ${revision}, ${when}: ${clip(summary, 300)}`;
-    }),
-  );
 }
 
 function impactOf(cause: Cause | undefined, { investigation }: Report, { kind, severity }: Incident): Markup {
@@ -72,7 +50,7 @@ function impactOf(cause: Cause | undefined, { investigation }: Report, { kind, s
   const byRules =
     cause?.object &&
     (affected.length > 0
-      ? `${cause.object.name}, and through it ${listSome(affected, 4)}`
+      ? `${cause.object.name}; it also affects ${listSome(affected, 4)}`
       : `nothing seen beyond ${objectOf(cause.object)}`);
   const radius = answer?.blastRadius || byRules;
   const urgency = answer?.urgency ?? (kind === 'request' ? undefined : URGENCY_OF_SEVERITY[severity]);
@@ -91,7 +69,8 @@ function dissentOf(
   return md`*${who}* (${other.confidence} confidence)\n${other.summary}`;
 }
 
-function provenanceOf({ report: { investigation }, ms }: EntryOf<'triage'>): string[] {
+function provenanceOf({ report, ms }: EntryOf<'triage'>): string[] {
+  const { investigation } = report;
   const rules = `Rule-based diagnosis, ${formatDuration(ms)}`;
   switch (investigation?.status) {
     case undefined:
@@ -100,7 +79,7 @@ function provenanceOf({ report: { investigation }, ms }: EntryOf<'triage'>): str
       return [rules, `⏳ ${investigation.progress}`];
     case 'answered':
       return [
-        `${investigation.cause ? 'AI triage' : `${rules}, read`} by ${usageOf(investigation.usage)}`,
+        `${investigation.cause && investigation.cause === leadingCause(report) ? 'AI triage' : `${rules}; second opinion`} by ${usageOf(investigation.usage)}`,
         investigation.agrees ? 'the rules agree' : (investigation.note ?? ''),
       ];
     case 'failed':
@@ -133,6 +112,7 @@ export function triageMessage(entry: EntryOf<'triage'>, thread: Thread): Message
   const feedback = feedbackOn(cause, entries);
   const isRejected = feedback?.verdict === 'wrong';
   const isMissing = absence !== undefined && !cause;
+  const grounds = groundsOf(cause, report, thread);
   const impact = impactOf(cause, report, incident);
   const dissent = dissentOf(cause, report);
   const recurrence = recurrenceLine(cause, thread);
@@ -142,6 +122,8 @@ export function triageMessage(entry: EntryOf<'triage'>, thread: Thread): Message
     .slice(1)
     .filter((other) => diagnosisOf(other) !== diagnosisOf(cause))
     .slice(0, 2);
+  // A shipped runbook only repeats the next steps.
+  const showsRunbook = runbook?.isOwn === true || !cause;
   const headline = cause
     ? `${isRejected ? 'Marked wrong' : 'Likely cause'}: ${cause.summary}`
     : 'No cause found';
@@ -152,17 +134,17 @@ export function triageMessage(entry: EntryOf<'triage'>, thread: Thread): Message
     !!runbook?.caution && section(md`⚠️ *Caution:* ${clip(runbook.caution, 600)}`),
     dissent && section(dissent),
     recurrence && section(recurrence),
-    titled('What changed', changeOf(cause, report, incident)),
-    titled(cause ? 'Evidence' : 'Checked', evidenceOf(cause, report)),
+    titled('What changed', grounds.changes),
+    titled(cause ? 'Evidence' : 'Checked', grounds.evidence),
     impact.markup !== '' && section(impact),
     titled('Next steps', join(steps.map((step, index) => md`${index + 1}. ${step}`))),
-    runbook && !cause && titled(`Runbook: ${runbook.title}`, md`${clip(runbook.excerpt, 600)}`),
+    runbook && showsRunbook && titled(`Runbook: ${runbook.title}`, md`${clip(runbook.excerpt, 600)}`),
     titled('Also found', bullets(others.map(({ summary }) => clip(summary, 200)))),
     gapsLine(gaps.filter(({ reason }) => !isMissing || reason !== absence)),
     !isMissing && reading.markup !== '' && context(reading),
     context(
       ...provenanceOf(entry),
-      runbook && cause && `Runbook: ${runbook.title}`,
+      runbook && !showsRunbook && `Runbook: ${runbook.title}`,
       feedback?.verdict === 'right' && feedbackLine(feedback),
     ),
     actions(
