@@ -1,5 +1,5 @@
-import { writeFileSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import type { Command } from 'commander';
 import type { Redis } from 'ioredis';
 import { draftRunbook } from '../../history/draft.ts';
@@ -64,6 +64,7 @@ function runbookFor(alert: string, all: Runbook[], output?: string): Runbook | u
 function save(text: string, output: string, revised?: string): void {
   const mayReplace = revised !== undefined && resolve(revised) === resolve(output);
   try {
+    mkdirSync(dirname(output), { recursive: true });
     writeFileSync(output, text, { flag: mayReplace ? 'w' : 'wx' });
   } catch (error) {
     throw new UserError('file-unwritable', `cannot write ${output}: ${reasonOf(error)}`);
