@@ -1,9 +1,9 @@
 import { pathOf } from '../../alerts/subject.ts';
 import type { Cause, Change, Report } from '../../diagnosis/report.ts';
 import type { Evidence } from '../../evidence/evidence.ts';
+import type { Incident } from '../../incidents/incident.ts';
 import { clip, formatDuration } from '../../platform/text.ts';
 import { codeBlock, join, type Markup, md } from './blocks.ts';
-import type { Thread } from './thread-state.ts';
 
 const EVIDENCE_SHOWN = 3;
 const CHANGES_SHOWN = 2;
@@ -24,9 +24,12 @@ function citedBy(cause: Cause | undefined, { evidence, subject: { name } }: Repo
   return evidence.toSorted((a, b) => isOwn(b) - isOwn(a));
 }
 
-function changeLine({ object, revision, at, summary }: Change, { incident, alerts }: Thread): Markup {
-  const began = Math.min(incident.openedAt, ...alerts.map(({ startsAt }) => startsAt || Infinity));
-  const event = incident.kind === 'request' ? 'question' : 'alert';
+function changeLine(
+  { object, revision, at, summary }: Change,
+  { since }: Report,
+  { kind, openedAt }: Incident,
+): Markup {
+  const [began, event] = kind === 'request' ? [openedAt, 'question'] : [since ?? openedAt, 'alert'];
   const when = `${formatDuration(Math.abs(began - at))} ${at <= began ? 'before' : 'after'} the ${event}`;
   return md`${object.name} revision ${revision}, ${when}: ${clip(summary, 300)}`;
 }
@@ -35,7 +38,7 @@ function changeLine({ object, revision, at, summary }: Change, { incident, alert
 export function groundsOf(
   cause: Cause | undefined,
   report: Report,
-  thread: Thread,
+  incident: Incident,
 ): { changes: Markup; evidence: Markup } {
   const changes = report.changes
     .filter(({ object }) => !cause?.object || pathOf(object) === pathOf(cause.object))
@@ -45,7 +48,7 @@ export function groundsOf(
     .slice(0, EVIDENCE_SHOWN);
   const telling = shown.find(({ detail }) => detail);
   return {
-    changes: join(changes.map((change) => changeLine(change, thread))),
+    changes: join(changes.map((change) => changeLine(change, report, incident))),
     evidence: join(shown.map((item) => (item === telling ? quoted(item) : md`• ${item.summary}`))),
   };
 }

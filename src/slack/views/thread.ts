@@ -3,7 +3,7 @@ import type { Proposal } from '../../remediation/proposal.ts';
 import { md, type Message, section } from './blocks.ts';
 import { entryMessage } from './entries.ts';
 import { restsOnWrongDiagnosis } from './feedback.ts';
-import { proposalMessage } from './proposal.ts';
+import { proposalMessage, setbackMessage } from './proposal.ts';
 import { alertRoot, requestRoot, testRoot } from './root.ts';
 import { stormRoot } from './storm.ts';
 import type { Thread } from './thread-state.ts';
@@ -66,7 +66,13 @@ function repliesOf(thread: Thread): ThreadMessage[] {
     priority: 'urgent' as const,
     updatePriority: LAPSED.includes(proposal.state) ? ('normal' as const) : ('critical' as const),
   }));
-  return [...entries, ...cards].sort((a, b) => a.at - b.at);
+  // Editing a card notifies nobody, so a bad ending gets a reply of its own.
+  const setbacks = thread.proposals.flatMap((proposal) => {
+    const message = setbackMessage(proposal);
+    const at = proposal.endedAt ?? proposal.createdAt;
+    return message ? [{ key: `setback:${proposal.id}`, at, message, priority: 'urgent' as const }] : [];
+  });
+  return [...entries, ...cards, ...setbacks].sort((a, b) => a.at - b.at);
 }
 
 function filesOf({ incident, entries }: Thread): ThreadFile[] {

@@ -112,7 +112,7 @@ export function triageMessage(entry: EntryOf<'triage'>, thread: Thread): Message
   const feedback = feedbackOn(cause, entries);
   const isRejected = feedback?.verdict === 'wrong';
   const isMissing = absence !== undefined && !cause;
-  const grounds = groundsOf(cause, report, thread);
+  const grounds = groundsOf(cause, report, incident);
   const impact = impactOf(cause, report, incident);
   const dissent = dissentOf(cause, report);
   const recurrence = recurrenceLine(cause, thread);
