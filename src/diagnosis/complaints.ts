@@ -3,7 +3,7 @@ import { mentionsIn } from '../evidence/logs/mentions.ts';
 import type { Pattern } from '../evidence/logs/patterns.ts';
 import { hasConnected, hasStarted, isRelayed, type Sign, signIn } from '../evidence/logs/signs.ts';
 import { isLocal } from './addresses.ts';
-import { engineNamedIn, engineOf, isAboutDatabase } from './engines.ts';
+import { engineNamedIn, engineOf, engineOnPort, isAboutDatabase } from './engines.ts';
 import { isMeshProxy, MINUTE, type Run, runsOf } from './runs.ts';
 import { type Target, targetOf } from './targets.ts';
 import { indexOf, type Topology } from './topology.ts';
@@ -43,6 +43,7 @@ const ABOUT_OTHERS = new Set<Sign>([
   'slow',
 ]);
 const ACCESS_LOG = /^\[[^\]]+\] "|"response_flags"/;
+const MAX_FOR_EACH_LOG = 20;
 const STRENGTHS = ['fatal', 'live', 'faint'];
 
 export const isStrong = ({ strength }: Complaint): boolean => strength !== 'faint';
@@ -53,8 +54,9 @@ export const isConnectFailure = ({ sign }: Pick<Complaint, 'sign'>): boolean =>
 
 /** Whether a later line shows that the error is over: the program started after all, or got through to that server. */
 function isOvercome({ text: error }: Pattern, later: Pattern[]): boolean {
+  if (later.length === 0) return false;
   const kindOf = (text: string) => {
-    const engine = engineNamedIn(text);
+    const engine = engineNamedIn(text) ?? engineOnPort(mentionsIn(text)[0]?.port);
     return (engine?.isDatabase ?? isAboutDatabase(text)) ? 'database' : engine?.name;
   };
   const kind = kindOf(error);
@@ -63,15 +65,19 @@ function isOvercome({ text: error }: Pattern, later: Pattern[]): boolean {
   return later.some(({ text }) => hasStarted(text) || isSameServer(text));
 }
 
+/** It came thick and fast, and the log has since gone on without it for far longer than the gaps were. */
+function hasCeased({ first = 0, last = 0, count }: Pattern, { patterns }: ContainerLog): boolean {
+  const silence = Math.max(...patterns.map((other) => other.last ?? 0)) - last;
+  return count >= 5 && last - first > 5000 && silence > Math.max(MINUTE / 2, (20 * (last - first)) / count);
+}
+
 function strengthOf(
   log: ContainerLog,
   run: Run | undefined,
-  pattern: Pattern,
-  sign: Sign,
-  times: { now: number; since: number },
+  { pattern, sign, count }: { pattern: Pattern; sign: Sign; count: number },
+  { now, since }: { now: number; since: number },
 ): Complaint['strength'] | undefined {
-  const { now, since } = times;
-  const { first = now, last = now, count } = pattern;
+  const { first = now, last = now } = pattern;
   if (log.previous) return run?.state === 'failing' ? 'fatal' : undefined;
   if (run?.state === 'failing' && !run.status.state?.running) return 'fatal';
   if (last < Math.min(now - 15 * MINUTE, since - 5 * MINUTE)) return undefined;
@@ -82,10 +88,15 @@ function strengthOf(
     return isStarting && isConnectFailure({ sign }) ? 'faint' : 'fatal';
   }
   const isChronic = first < since - 45 * MINUTE;
+  const isOld = last < Math.min(now - 10 * MINUTE, since - 2 * MINUTE);
   const hasStopped =
-    last < Math.min(now - 10 * MINUTE, since - 2 * MINUTE) ||
-    (isConnectFailure({ sign }) && last < since - 3 * MINUTE);
-  return isChronic || hasStopped || count < 2 ? 'faint' : 'live';
+    isOld || (isConnectFailure({ sign }) && (last < since - 3 * MINUTE || hasCeased(pattern, log)));
+  // One Java stack trace can be most of what was read of a log, and a server's refusal is no hiccup.
+  const isLastWord =
+    !isConnectFailure({ sign }) &&
+    pattern.text.includes('\n') &&
+    log.patterns.every(({ position }) => position < pattern.position + 3);
+  return isChronic || hasStopped || (count < 2 && !isLastWord) ? 'faint' : 'live';
 }
 
 /** What a complaint is about, or nothing when it is the routine chatter of a server or a sidecar. */
@@ -121,10 +132,12 @@ function complaintsOf(
   since: number,
 ): Complaint[] {
   const workload = topology.workloadOf(log.pod);
-  const signs = log.patterns.flatMap((pattern) => {
-    const sign = signIn(pattern.text);
-    return sign ? [{ pattern, sign }] : [];
-  });
+  const signs = log.patterns
+    .flatMap((pattern) => {
+      const sign = signIn(pattern.text);
+      return sign ? [{ pattern, sign }] : [];
+    })
+    .slice(0, MAX_FOR_EACH_LOG);
   if (!workload || signs.length === 0) return [];
   const run = runsOf(log.pod, topology.now).find(({ container }) => container.name === log.container);
   const goodNews = (patterns: Pattern[] = []) =>
@@ -136,7 +149,8 @@ function complaintsOf(
   ).filter(({ text }) => !hasStarted(text));
 
   return signs.flatMap(({ pattern, sign }) => {
-    const strength = strengthOf(log, run, pattern, sign, { now: topology.now, since });
+    const count = signs.reduce((sum, other) => sum + (other.sign === sign ? other.pattern.count : 0), 0);
+    const strength = strengthOf(log, run, { pattern, sign, count }, { now: topology.now, since });
     const later = [
       ...own.filter(({ position }) => position > pattern.position),
       ...(ABOUT_OTHERS.has(sign) ? next : []),

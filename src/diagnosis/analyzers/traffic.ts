@@ -2,6 +2,7 @@ import type { Analyzer } from '../scene.ts';
 import { address } from './traffic/address.ts';
 import { auth, droppedSecret, editedLogin } from './traffic/auth.ts';
 import { dns } from './traffic/dns.ts';
+import { editedRoutes } from './traffic/edited-routes.ts';
 import { exhausted } from './traffic/exhausted.ts';
 import { policy } from './traffic/policy.ts';
 import { portConflict } from './traffic/port-conflict.ts';
@@ -22,15 +23,16 @@ export const trafficAnalyzers: Analyzer[] = [
   serviceProtocol,
   servicePort,
   policy,
-  dns,
-  address,
-  databasePort,
   auth,
   exhausted,
   readOnly,
+  dns,
+  address,
+  databasePort,
   routes,
   unseenAddress,
   editedLogin,
+  editedRoutes,
   unreachable,
   slow,
 ];

@@ -25,7 +25,7 @@ const TRACE_KEYS = ['stack_trace', 'stacktrace', 'stack', 'error.stack_trace'];
 const LEVEL_KEYS = ['level', 'severity', 'lvl', 'log.level', 'levelname', 'LogLevel', '@l'];
 
 const CONTINUES =
-  /^(?:\s+\S|Caused by:|Suppressed:|Traceback \(most|During handling of|The above exception|goroutine \d+ \[|created by |\[signal |\}$|--- End of|---> |The last packet |### |; |Error has been observed at|(?:\*_+|\|_ )checkpoint|(?:Original )?Stack [Tt]race:$|(?:status|details|debug_error_string) = |>$)/;
+  /^(?:\s+\S|Caused by:|Suppressed:|\[cause\]: |Traceback \(most|During handling of|The above exception|goroutine \d+ \[|created by |\[signal |\}$|--- End of|---> |The last packet |### |; |Error has been observed at|(?:\*_+|\|_ )checkpoint|(?:Original )?Stack [Tt]race:$|(?:status|details|debug_error_string) = |>$)/;
 /** Some collectors strip indentation, so a frame is known by its shape too. */
 const FRAME =
   /^\s*(?:at [\w$<][^\s(]*(?: \[as \w+\])? ?\(|at (?:async |new |\/|node:|file:)|File "[^"]*", line |\.\.\. \d+ (?:more|common)|[~^]+$|\/\S+\.go:\d+(?: \+0x|$))/;
@@ -38,7 +38,7 @@ const GO_FRAME = /^[\w./*()[\]-]+\(.*\)$/;
 const LEVEL_WORD =
   /\b(FATAL|PANIC|CRITICAL|SEVERE|ERROR|WARN(?:ING)?|INFO|NOTICE|DEBUG|TRACE|LOG)\b|\[(emerg|alert|crit|error|warn(?:ing)?|info|notice|note|debug)\]|\t(error|warn(?:ing)?|info|debug|critical|fatal)\t|^(fail|crit|warn|info|dbug): |^([EFWI])\d{4} /i;
 const TROUBLE =
-  /exception|(?<![\w-])(?:error|panic|fatal|failed|failure|cannot|can't|could not|unable to|refused|denied|timed out)(?![\w-])|\w+Error\b/i;
+  /exception|(?<![\w-])(?:error|panic|fatal|failed|failure|cannot|can't|could not|unable to|refused|denied|timed out)(?![\w-])|\wError\b/i;
 
 function levelNamed(name: string): Level {
   // Pino and Bunyan number their levels.

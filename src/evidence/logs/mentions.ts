@@ -6,6 +6,7 @@ export interface Mention {
   isTarget: boolean;
 }
 
+const MAX_MENTIONS = 20;
 const HOST = String.raw`([a-z\d][\w.-]{0,252})`;
 const TARGETS = [
   String.raw`Original hostname: '${HOST}`,
@@ -39,11 +40,13 @@ export function mentionsIn(error: string): Mention[] {
     port,
     isTarget: false,
   }));
-  const all = [...targets, ...mesh, ...plain].flatMap(({ host, port, isTarget }) =>
-    host && !SOURCE_FILE.test(host)
-      ? [{ host: host.toLowerCase().replace(/\.$/, ''), port: Number(port) || undefined, isTarget }]
-      : [],
-  );
+  const all = [...targets, ...mesh, ...plain]
+    .slice(0, MAX_MENTIONS)
+    .flatMap(({ host, port, isTarget }) =>
+      host && !SOURCE_FILE.test(host)
+        ? [{ host: host.toLowerCase().replace(/\.$/, ''), port: Number(port) || undefined, isTarget }]
+        : [],
+    );
   return all.map((one) => ({
     ...one,
     port: one.port ?? all.find(({ host, port }) => host === one.host && port)?.port,

@@ -22,6 +22,7 @@ export interface Pattern {
 const ORDER: Level[] = ['error', 'warning', 'info'];
 const MAX_PATTERNS = 2000;
 const EXAMPLE_LINES = 12;
+const SEARCHED_LINES = 30;
 
 /** What a logging library puts before the message: a time, a level, a thread, a logger. */
 const PREAMBLE =
@@ -45,16 +46,16 @@ function keyOf(entry: Entry): string {
   return `${level} ${shapeOf(message.replace(PREAMBLE, ''))} ${shapeOf(cause)} ${dialled}`;
 }
 
+const withoutMiddle = (lines: string[], max: number) =>
+  lines.length > max ? [...lines.slice(0, max / 2), '…', ...lines.slice(-max / 2)] : lines;
+
 function exampleOf({ message, trace }: Entry): string {
   // Each exception keeps the frame beside it: that is where it was thrown. In Go a frame takes two lines.
   const kept = trace.some((line) => line.startsWith('goroutine ')) ? 4 : 1;
   const telling = trace.filter(
     (_, index) => index < kept || !trace.slice(index - kept, index + 1).every(isFrame),
   );
-  const half = EXAMPLE_LINES / 2;
-  const shown =
-    telling.length > EXAMPLE_LINES ? [...telling.slice(0, half), '…', ...telling.slice(-half)] : telling;
-  return [message, ...shown].join('\n');
+  return [message, ...withoutMiddle(telling, EXAMPLE_LINES)].join('\n');
 }
 
 /** Reduces any number of lines to patterns: errors first, then the most frequent. */
@@ -81,7 +82,13 @@ export function toPatterns(lines: readonly LogLine[]): Pattern[] {
       get example() {
         return redact(exampleOf(newest));
       },
-      text: [newest.message, ...newest.trace.filter((line) => !isFrame(line))].join('\n'),
+      text: [
+        newest.message,
+        ...withoutMiddle(
+          newest.trace.filter((line) => !isFrame(line)),
+          SEARCHED_LINES,
+        ),
+      ].join('\n'),
     }))
     .sort((a, b) => ORDER.indexOf(a.level) - ORDER.indexOf(b.level) || b.count - a.count);
 }

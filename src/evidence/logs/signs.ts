@@ -26,7 +26,7 @@ const SIGNS = [
   ],
   [
     'unreachable',
-    /connection refused|\bECONNREFUSED\b|\bE(?:HOST|NET)UNREACH\b|connect ETIMEDOUT|communications link failure|CommunicationsException|connect(?:ion)? timed out|ConnectTimeout|dial tcp \S{1,270} i\/o timeout|no route to host|network is unreachable|upstream connect error|upstream timed out.{0,60}while connecting|UnableToConnect|(?:could not|can't|cannot|unable to|failed to) connect to|not possible to connect to|the connection attempt failed|could not create connection to database|code = Unavailable|StatusCode[.=]"?UNAVAILABLE|\bUNAVAILABLE: |connection to \S{1,270} refused|(?:" (?:0|503) |"response_flags": ?")(?:UF|URX)|lost connection to MySQL server at|client not connected, ?current status|server check fail|failed to req API|cannot execute request on any known server|Connect call failed|actively refused it|reset reason: protocol error|" 502 UPE/i,
+    /connection refused|\bECONNREFUSED\b|\bE(?:HOST|NET)UNREACH\b|connect ETIMEDOUT|communications link failure|CommunicationsException|(?<!reached, )connect(?:ion)? timed out|ConnectTimeout|dial tcp \S{1,270} i\/o timeout|no route to host|network is unreachable|upstream connect error|upstream timed out.{0,60}while connecting|UnableToConnect|(?:could not|can't|cannot|unable to|failed to) connect to|not possible to connect to|the connection attempt failed|could not create connection to database|code = Unavailable|StatusCode[.=]"?UNAVAILABLE|\bUNAVAILABLE: |connection to \S{1,270} refused|(?:" (?:0|503) |"response_flags": ?")(?:UF|URX)|lost connection to MySQL server at|client not connected, ?current status|server check fail|failed to req API|cannot execute request on any known server|Connect call failed|actively refused it|reset reason: protocol error|" 502 UPE/i,
   ],
   [
     'pool',
@@ -103,7 +103,7 @@ export function portInUse(text: string): number | undefined {
 /** The ports that a server says it listens on. */
 export function listeningPorts(text: string): number[] {
   const said =
-    /\b(?:listen(?:ing)?|started|serving|running|initialized with)\b[^\n]{0,60}?(?:\bport(?:\(s\)|s)?[:= ]+:?|[\]*a-z\d" ]:(?=\d{2,5}\b(?!:)))(\d{2,5})\b/i.exec(
+    /\b(?:listen(?:ing)?|started|serving|running|initialized with)\b[^\n]{0,60}?(?:\bport(?:\(s\)|s)?[:= ]+:?|[\]*a-z\d" ](?<!\d\d:\d\d):(?=\d{2,5}\b(?!:)))(\d{2,5})\b/i.exec(
       text,
     );
   return said ? [Number(said[1])] : [];

@@ -11,7 +11,7 @@ import { isUnwell, type Workload } from '../../workloads.ts';
 import { clientsIn, formatPorts, isFirstHand, portsOffered, refsOf, refusesPort } from './calls.ts';
 import { cannotResolve } from './dns.ts';
 import { editedAddresses } from './edits.ts';
-import { isNamedAfter, nearService } from './near-names.ts';
+import { nearService } from './near-names.ts';
 import { movedPortOf } from './service-port.ts';
 
 interface Flaw {
@@ -123,44 +123,6 @@ function wrongAddress(
   };
 }
 
-/** A rollout pointed a setting at a Service that exists and is not the one meant. */
-function crossedAddress(
-  address: Address,
-  before: Address | undefined,
-  workload: Workload,
-  scene: Scene,
-): Finding | undefined {
-  const { ref } = workload;
-  const service = serviceAt(address.destination);
-  const { name } = address.setting;
-  if (!service || isNamedAfter(name, service) || address.engine || address.isDatabase) return undefined;
-  const namesake = scene.all('Service', ref.namespace).find((one) => isNamedAfter(name, one));
-  const meant = serviceAt(before?.destination) ?? namesake;
-  const routes = isRoute(workload, address);
-  const error = scene
-    .logsOf(workload)
-    .flatMap((log) => log.patterns.map((pattern) => ({ log, pattern })))
-    .find(
-      ({ pattern }) =>
-        pattern.count > 1 &&
-        /\b404 (?:NOT_FOUND|Not Found)|" 404 |Unimplemented|UNIMPLEMENTED/.test(pattern.text),
-    );
-  if (meant === service || (!meant && !(routes && error)) || (!error && !routes && !namesake))
-    return undefined;
-  const setting = formatSetting(address.setting);
-  const summary = `Since its last rollout, ${setting} sends ${ref.name} to ${service.metadata.name}${meant ? ` instead of ${meant.metadata.name}` : ''}`;
-  return {
-    code: routes ? 'network.route' : 'config.address',
-    confidence: error && meant ? 'high' : (error ?? namesake) ? 'medium' : 'low',
-    summary: `${summary}${error ? ', and requests find no handler' : ''}.`,
-    object: ref,
-    facts: [objectFact(ref, summary), ...(error ? [logFact(error)] : [])],
-    nextSteps: [
-      `Unless that was meant, point ${setting} ${meant ? `back at ${meant.metadata.name}` : 'at the Service that handles those paths'}.`,
-    ],
-  };
-}
-
 const SURENESS = ['high', 'medium', 'low'];
 
 /** Settings against the Services that exist. Those of a gateway are its routes. */
@@ -170,11 +132,6 @@ export const address = eachWorkload((workload, scene) => {
   return scene
     .addressesOf(workload)
     .filter(({ host, setting }) => host !== undefined && !TELEMETRY.test(setting.name))
-    .flatMap(
-      (one) =>
-        wrongAddress(one, workload, edits, scene) ??
-        (edits.has(one) ? crossedAddress(one, edits.get(one), workload, scene) : undefined) ??
-        [],
-    )
+    .flatMap((one) => wrongAddress(one, workload, edits, scene) ?? [])
     .sort((a, b) => SURENESS.indexOf(a.confidence) - SURENESS.indexOf(b.confidence))[0];
 });

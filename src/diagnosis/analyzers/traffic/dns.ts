@@ -5,6 +5,7 @@ import { type Complaint, isConnectFailure, isStrong } from '../../complaints.ts'
 import { kubectl, logFact, objectFact, workloadFact } from '../../facts.ts';
 import type { Finding } from '../../finding.ts';
 import { dnsBlockOf } from '../../policies.ts';
+import { MINUTE } from '../../runs.ts';
 import type { Analyzer, Scene } from '../../scene.ts';
 import { createdAt, isUnwell, type Workload } from '../../workloads.ts';
 import { clientsIn, complaintsOfKind, isFirstHand, mapsPorts, namesOf, refsOf, wasUp } from './calls.ts';
@@ -17,8 +18,9 @@ const CLUSTER_DNS = { kind: 'Service', namespace: 'kube-system', name: 'kube-dns
 /** The name had a record when it was asked for. A headless Service has none without a ready pod. */
 function shouldResolve(complaint: Complaint, scene: Scene): boolean {
   const { service, pattern, host = '', servers } = complaint;
-  if (!service || service.spec?.type === 'ExternalName' || createdAt(service) > (pattern.last ?? scene.now))
-    return false;
+  if (!service || service.spec?.type === 'ExternalName') return false;
+  // Resolvers and clients remember for a while that a name did not exist.
+  if (createdAt(service) + MINUTE > (pattern.last ?? scene.now)) return false;
   const [label = ''] = host.split('.');
   const isOfPod = label !== service.metadata.name;
   const hasPod = servers.some(({ pods }) => pods.some(({ metadata }) => metadata.name === label));
@@ -42,12 +44,27 @@ export function cannotResolve(workload: Workload, scene: Scene): boolean {
   );
 }
 
+/** So many ask for a name that it is more likely gone than misspelt. */
+export const isMissedByMany = ({ host, destination, address }: Complaint, scene: Scene): boolean =>
+  destination?.is === 'missing' &&
+  !address &&
+  clientsIn(scene.complaints.filter((one) => one.host === host && isStrong(one) && !one.isRelayed)).length >=
+    3;
+
+/** A server has turned it away, so it did find that server. */
+const hasResolved = (workload: Workload, scene: Scene) =>
+  scene
+    .complaintsOf(workload)
+    .some((one) => ['auth', 'exhausted', 'read-only'].includes(one.sign) && isStrong(one) && !one.isRelayed);
+
 /** A failed lookup that no wrong name accounts for. */
 function isUnexplained(complaint: Complaint, scene: Scene): boolean {
   const { destination, address, workload, pattern, servers } = complaint;
+  if (hasResolved(workload, scene)) return false;
   if (destination?.is === 'service') return shouldResolve(complaint, scene);
   if (destination?.is === 'missing' && (address || servers.length > 0)) return false;
   if (isResolverFailure(pattern.text)) return true;
+  if (isMissedByMany(complaint, scene)) return false;
   return !address && (destination?.is !== 'missing' || destination.namespace !== workload.ref.namespace);
 }
 
@@ -106,8 +123,9 @@ function clusterDns(complaints: Complaint[], scene: Scene): Finding | undefined 
     : ", so the fault is in the cluster's DNS or the way to it";
   return {
     code: 'network.dns',
-    confidence: 'high',
-    summary: `${namesOf(clients)} cannot resolve ${complaints[0]?.host ?? 'names'} and the like${state}.`,
+    // Names from outside can fail for want of an upstream resolver that was never there.
+    confidence: down !== undefined || complaints.some(({ service }) => service) ? 'high' : 'medium',
+    summary: `${namesOf(clients)} cannot resolve ${complaints[0]?.host ?? 'names'}${state}.`,
     object: down?.ref ?? CLUSTER_DNS,
     facts: [
       ...servers.map(workloadFact),
@@ -146,24 +164,29 @@ function failedLookup(complaint: Complaint): Finding {
 
 /** The name is right, and its Service is gone or is an alias of something that is. */
 function lostServices(scene: Scene): Finding[] {
-  const isLost = ({ destination, servers, service, workload }: Complaint) =>
-    (destination?.is === 'missing' ? servers.length > 0 : service?.spec?.type === 'ExternalName') &&
-    !cannotResolve(workload, scene);
+  const isGone = (one: Complaint) =>
+    one.destination?.is === 'missing' &&
+    (one.servers.length > 0 || (isMissedByMany(one, scene) && !isResolverFailure(one.pattern.text)));
+  const isLost = (one: Complaint) =>
+    (isGone(one) || one.service?.spec?.type === 'ExternalName') && !cannotResolve(one.workload, scene);
   return outagesIn(complaintsOfKind(scene, 'dns').filter(isLost), scene).map(({ first, clients }) => {
-    const { service, host = '', workload } = first;
+    const { service, host = '', destination, servers } = first;
+    const { namespace, name } =
+      destination?.is === 'missing' ? destination : (service?.metadata ?? { name: host });
     const alias = service?.spec?.externalName;
     return {
       code: 'network.dns',
       confidence: 'medium',
-      summary: `${namesOf(clients)} cannot resolve ${host}: ${alias ? `it is an alias of ${alias}` : 'the workload of that name has no Service'}.`,
-      object: service ? refOf(service) : { kind: 'Service', namespace: workload.ref.namespace, name: host },
+      summary: `${namesOf(clients)} cannot resolve ${host}: ${alias ? `it is an alias of ${alias}` : `namespace ${namespace ?? ''} has no Service ${name}${servers.length > 0 ? ', only the workload' : ''}`}.`,
+      object: { kind: 'Service', namespace, name },
       facts: [logFact(first)],
       nextSteps: [
         alias
           ? `Check that ${alias} exists, or correct the Service's externalName.`
-          : `Create Service ${host} again, and find out what removed or refused it.`,
+          : `Create Service ${name} again, and find out what removed or refused it.`,
       ],
       affected: refsOf(clients),
+      isSymptom: servers.length === 0 && !service,
     };
   });
 }

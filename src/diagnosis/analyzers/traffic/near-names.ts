@@ -15,13 +15,10 @@ export function nearService(
   const [stem] = names
     .filter((one) => name.startsWith(`${one}-`) || name.endsWith(`-${one}`))
     .sort((a, b) => b.length - a.length);
-  const service = scene.find('Service', namespace, stem ?? nearest(name, names));
-  return (
-    service && {
-      service,
-      isTypo: distance(squash(name), squash(service.metadata.name)) <= Math.min(2, name.length / 5),
-    }
-  );
+  const near = nearest(name, names);
+  const isTypo = near !== undefined && distance(squash(name), squash(near)) <= Math.min(2, name.length / 5);
+  const service = scene.find('Service', namespace, isTypo ? near : (stem ?? near));
+  return service && { service, isTypo };
 }
 
 /** Whether a setting is named after a Service, as CART_SERVICE_ADDR is after cartservice. */

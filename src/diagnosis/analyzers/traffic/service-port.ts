@@ -98,7 +98,7 @@ function wrongTarget(service: Service, scene: Scene): Finding | undefined {
   const dead = ports.filter((one) => isDead(targetPortOf(one)));
   if (dead.length === 0) return undefined;
 
-  // A container may listen on ports that it does not declare, so a spare port counts only when calls to it fail.
+  // A container may listen on ports that it does not declare, so a spare port or Service counts only when calls to it fail.
   const isAllDead = dead.length === ports.length;
   const isAbout = (port?: number) =>
     port === undefined ? isAllDead : dead.some((one) => one.port === port || targetPortOf(one) === port);
@@ -106,7 +106,12 @@ function wrongTarget(service: Service, scene: Scene): Finding | undefined {
     ({ port, sign }) => sign !== 'dns' && isAbout(port),
   );
   const port = dead.find((one) => one.port === complaints[0]?.port) ?? dead[0];
-  if (!port || (!isAllDead && complaints.length === 0)) return undefined;
+  const isSpare =
+    service.metadata.name !== backend.ref.name &&
+    scene.servicesOf(backend).length > 1 &&
+    scene.clientsOf(service).length === 0 &&
+    !scene.isSubject(service.metadata);
+  if (!port || ((!isAllDead || isSpare) && complaints.length === 0)) return undefined;
   const target = targetPortOf(port);
   const isNamed = typeof target === 'string';
   const isSure =

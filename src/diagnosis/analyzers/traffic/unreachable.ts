@@ -107,7 +107,7 @@ function ofServer(server: Workload, outage: Outage, isUp: boolean, scene: Scene)
     code: 'dependency.unreachable',
     // Why it is down is for another analyzer to say.
     confidence: isUp ? 'medium' : 'low',
-    summary: `${namesOf(outage.clients)} cannot reach ${name}${isUp ? although : server.ready > 0 ? ', which has only just become ready' : ', which has no ready pod'}.`,
+    summary: `${namesOf(outage.clients)} cannot reach ${name}${isUp ? although : server.ready > 0 ? ', which has not been ready throughout' : ', which has no ready pod'}.`,
     object: server.ref,
     facts: [...logFactsOf(outage), workloadFact(server)],
     nextSteps: [
@@ -158,7 +158,8 @@ export const unreachable: Analyzer = (scene) =>
         .filter(({ sign }) => sign === 'unreachable')
         .map((one) => ofClient(one, outage));
     const current = complaints.filter((one) => wasUp(one, scene));
-    if (current.length === 0 || (isUnwell(server) && outage.served.length === 0))
+    const isShaky = isUnwell(server) || scene.runsOf(server).some(({ state }) => state !== 'steady');
+    if (current.length === 0 || (isShaky && outage.served.length === 0))
       return [ofServer(server, outage, false, scene)];
     const [live = outage] = outagesIn(current, scene);
     return isWidespread(live) || first.sign === 'no-backend'

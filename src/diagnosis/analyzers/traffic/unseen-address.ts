@@ -1,16 +1,19 @@
 import { isResolverFailure } from '../../../evidence/logs/signs.ts';
-import { formatAddress } from '../../addresses.ts';
+import { formatAddress, isLocal } from '../../addresses.ts';
 import type { Complaint } from '../../complaints.ts';
 import { kubectl, logFact } from '../../facts.ts';
 import type { Finding } from '../../finding.ts';
 import { isGateway } from '../../gateways.ts';
 import type { Analyzer, Scene } from '../../scene.ts';
 import { complaintsOfKind, formatPorts, portsOffered, refusesPort } from './calls.ts';
-import { cannotResolve } from './dns.ts';
+import { cannotResolve, isMissedByMany } from './dns.ts';
 import { nearService } from './near-names.ts';
 import { movedPortOf, targetPortOf } from './service-port.ts';
 
-function flawOf({ workload, destination, port, sign, servers, pattern, engine }: Complaint, scene: Scene) {
+function flawOf(
+  { workload, destination, host, port, sign, servers, pattern, engine }: Complaint,
+  scene: Scene,
+) {
   if (destination?.is === 'service') {
     const { service } = destination;
     const isPodPort = service.spec?.ports?.some((one) => targetPortOf(one) === port);
@@ -22,6 +25,8 @@ function flawOf({ workload, destination, port, sign, servers, pattern, engine }:
       hint: `; the port should be ${offered}`,
     };
   }
+  if (isLocal(host) && !engine && isGateway(workload))
+    return { why: 'that is its own pod, where nothing listens', hint: '' };
   const isMissing =
     destination?.is === 'missing' && destination.namespace === workload.ref.namespace && servers.length === 0;
   if (!isMissing || cannotResolve(workload, scene) || (sign === 'dns' && isResolverFailure(pattern.text)))
@@ -37,7 +42,10 @@ function flawOf({ workload, destination, port, sign, servers, pattern, engine }:
 export const unseenAddress: Analyzer = (scene) =>
   complaintsOfKind(scene, 'dns', 'no-backend', 'unreachable').flatMap((complaint): Finding[] => {
     const { workload, address, engine, strength, pattern, log } = complaint;
-    const flaw = address ? undefined : flawOf(complaint, scene);
+    const flaw =
+      address || (complaint.sign === 'dns' && isMissedByMany(complaint, scene))
+        ? undefined
+        : flawOf(complaint, scene);
     if (!flaw) return [];
     const routes = !engine && (isGateway(workload) || /in upstream|upstream: "/.test(pattern.text));
     const where = formatAddress(complaint);
