@@ -46,12 +46,7 @@ function merged(reasons: string[]): string[] {
     return !resource;
   });
   return [
-    ...[...byScope].map(([scope, all]) =>
-      `missing permission ${scope}: list ${all.join(', ')}`.replace(
-        /^(missing permission) (.+): (list \S+)$/,
-        '$1: $3 $2',
-      ),
-    ),
+    ...[...byScope].map(([scope, all]) => `missing permission: list ${all.join(', ')} ${scope}`),
     ...others,
   ];
 }
