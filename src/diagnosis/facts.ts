@@ -70,7 +70,7 @@ export function runFact({ pod, container, status, ending }: Run, now: number): F
         : 'stopped';
   const finished = timeOf(ending?.finishedAt);
   const ended = ending
-    ? `, exit code ${ending.exitCode}${ending.reason && ending.reason !== 'Error' ? ` (${ending.reason})` : ''}${finished > 0 ? ` ${ago(finished, now)}` : ''}`
+    ? `, ended${finished > 0 ? ` ${ago(finished, now)}` : ''} with exit code ${ending.exitCode}${ending.reason && ending.reason !== 'Error' ? ` (${ending.reason})` : ''}`
     : '';
   const restarts = status.restartCount > 0 ? `, ${count(status.restartCount, 'restart')}` : '';
   const who = containersOf(pod.spec).length > 1 ? `Container ${container.name} of pod` : 'Pod';

@@ -48,6 +48,7 @@ export const CODES = [
   'node.kubelet-down',
   'node.runtime-down',
   'node.pressure',
+  'node.pod-network',
   'service.selector',
   'service.port',
   'service.protocol',

@@ -1,5 +1,5 @@
 import type { ObjectRef } from '../alerts/subject.ts';
-import { conditionOf, isReady, timeOf } from '../evidence/kubernetes/objects.ts';
+import { conditionOf, isReady, type Pod, statusesOf, timeOf } from '../evidence/kubernetes/objects.ts';
 import { keyOf } from '../evidence/kubernetes/snapshot.ts';
 import { recentRollout, withRollout } from './change.ts';
 import { isStrong } from './complaints.ts';
@@ -9,7 +9,7 @@ import { objectsNamed } from './relevance.ts';
 import { HOUR } from './runs.ts';
 import type { Scene } from './scene.ts';
 import { indexOf } from './topology.ts';
-import { isUnwell, type Workload } from './workloads.ts';
+import { createdAt, isUnwell, type Workload } from './workloads.ts';
 
 interface Context {
   scene: Scene;
@@ -134,12 +134,18 @@ function withBlastRadius(finding: Finding, context: Context): Finding {
 /** It was already like this long before the trouble began. */
 function isChronic({ pods }: Workload, since: number): boolean {
   const unready = pods.filter((pod) => !isReady(pod));
-  const unreadySince = unready.map((pod) =>
-    timeOf(
-      conditionOf(pod, 'Ready')?.lastTransitionTime ?? conditionOf(pod, 'PodScheduled')?.lastTransitionTime,
-    ),
-  );
-  return unready.length > 0 && unreadySince.every((time) => time > 0 && time < since - 6 * HOUR);
+  const isOld = (pod: Pod) => {
+    const time =
+      pod.status?.phase === 'Pending'
+        ? createdAt(pod)
+        : timeOf(conditionOf(pod, 'Ready')?.lastTransitionTime);
+    // A crash loop may turn ready at each start, but manages no more than twelve starts in an hour.
+    return (
+      (time > 0 && time < since - 6 * HOUR) ||
+      statusesOf(pod).some(({ restartCount }) => restartCount > 6 * 12)
+    );
+  };
+  return unready.length > 0 && unready.every(isOld);
 }
 
 /**
@@ -192,6 +198,7 @@ export function rank(
         !workload || !isChronic(workload, scene.since),
         SURENESS[finding.confidence],
         !finding.isSymptom,
+        finding.object?.kind === 'Node',
         workload !== undefined && recentRollout(workload, scene) !== undefined,
         !workload || isUnwell(workload),
         finding.affected?.length ?? 0,

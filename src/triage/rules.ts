@@ -120,6 +120,14 @@ export async function triageByRules(request: TriageRequest): Promise<Triage> {
     });
   }
 
+  // An alert with no cause and no gap would read as a false alarm.
+  if (alerts.length > 0 && causes.length + ledger.gaps.length === 0 && !request.cluster.prometheus) {
+    ledger.gaps.push({
+      source: 'prometheus',
+      reason: 'not configured, so errors, latency and CPU were not checked',
+    });
+  }
+
   const report: Report = {
     version: 1,
     subject,

@@ -69,3 +69,9 @@ test.each([
 ])('%s does not exist, and the report says so', async (about, reason) => {
   expect(reasons(await (await broken()).diagnose(about))).toEqual([`kubernetes: ${reason}`]);
 });
+
+test('an alert with no cause says that there were no metrics to look at', async () => {
+  const cluster = await given([deployment('shop/api')]);
+  expect(reasons(await cluster.diagnose())).toEqual([expect.stringMatching(/^prometheus: not configured/)]);
+  expect(reasons(await cluster.diagnose('shop', { alerts: [] }))).toEqual([]);
+});

@@ -94,6 +94,8 @@ function denied(workload: Workload, { message, fact }: Refusal): Finding {
 export const admission = eachWorkload((workload, scene) => {
   if (!lacksPods(workload, scene)) return undefined;
   const refusals = refusalsOf(workload, scene);
+  // A StatefulSet makes its next pod only when the one before is ready.
+  if (refusals.length === 0 && workload.ready < workload.pods.length) return undefined;
   const latest = refusals.find(({ message }) => !NO_ACCOUNT.test(message));
   const isOfQuota = !latest || /(?:exceeded|failed) quota/.test(latest.message);
   return (

@@ -7,8 +7,9 @@ import { evictions } from './evictions.ts';
 import { image } from './image.ts';
 import { jobFailed } from './jobs.ts';
 import { mounts } from './mounts.ts';
-import { nodes } from './nodes.ts';
+import { nodes, unreadNodes } from './nodes.ts';
 import { oom } from './oom.ts';
+import { podNetwork } from './pod-network.ts';
 import { probeFailing, probeSettings } from './probes.ts';
 import { serviceQuota } from './quota.ts';
 import { badRollout } from './rollout.ts';
@@ -19,6 +20,8 @@ import { trafficAnalyzers } from './traffic.ts';
 /** In the order of a pod's life: of two equally sure findings about one object, the earlier one is the cause. */
 export const analyzers: Analyzer[] = [
   nodes,
+  unreadNodes,
+  podNetwork,
   schedulerDown,
   admission,
   serviceQuota,

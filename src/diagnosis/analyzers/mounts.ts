@@ -60,13 +60,18 @@ function mountIn({ log: { pod, container: name }, pattern }: Complaint) {
   const [holder] = mounts
     .filter(({ mountPath }) => paths.some((path) => path.startsWith(mountPath.replace(/\/?$/, '/'))))
     .sort((a, b) => b.mountPath.length - a.mountPath.length);
-  const data = mounts.find(({ volume }) => volume?.persistentVolumeClaim ?? volume?.hostPath);
-  return { container, mount: holder ?? (paths.length === 0 ? data : undefined) };
+  const data = mounts.find(
+    ({ volume, readOnly }) => !readOnly && (volume?.persistentVolumeClaim ?? volume?.hostPath),
+  );
+  return { container, mount: holder ?? (paths.length === 0 ? data : undefined), isGuess: !holder };
 }
 
-function forbidden(complaint: Complaint): Finding | undefined {
+function forbidden(complaint: Complaint, scene: Scene): Finding | undefined {
   const { workload, log, pattern, strength } = complaint;
-  const { container, mount } = mountIn(complaint);
+  const { container, mount, isGuess } = mountIn(complaint);
+  const isFailing = scene
+    .runsOf(workload)
+    .some((run) => run.container === container && run.state === 'failing');
   const isReadOnlyRoot =
     container?.securityContext?.readOnlyRootFilesystem === true && /read-only file|EROFS/i.test(pattern.text);
   if (
@@ -75,7 +80,11 @@ function forbidden(complaint: Complaint): Finding | undefined {
     )
   )
     return undefined;
-  if (!mount && !isReadOnlyRoot) return undefined;
+  // A refused system call says "not permitted" too, and many programs carry on after one.
+  const isOfFile =
+    isFailing &&
+    (!/not permitted/i.test(pattern.text) || /ch(?:own|mod)|changing|file|director/i.test(pattern.text));
+  if (!isReadOnlyRoot && (!mount || (isGuess && !isOfFile))) return undefined;
   const own = log.pod.spec?.securityContext;
   const user = container?.securityContext?.runAsUser ?? own?.runAsUser;
   const who = user === undefined ? "the image's user" : `user ${user}`;
@@ -128,7 +137,7 @@ export const mounts = eachWorkload(
     firstOf(workload.pods, (pod) => unmounted(workload, pod, scene)) ??
     firstOf(scene.complaintsOf(workload).filter(isStrong), (complaint) =>
       complaint.sign === 'permission'
-        ? forbidden(complaint)
+        ? forbidden(complaint, scene)
         : complaint.sign === 'disk-full'
           ? full(complaint, scene)
           : undefined,

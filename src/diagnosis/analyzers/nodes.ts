@@ -18,6 +18,8 @@ import { isEvicted } from './evictions.ts';
 
 const RUNTIME_DOWN =
   /container runtime (?:is down|status check|not ready)|PLEG is not healthy|(?:containerd|crio|docker|cri-dockerd|dockershim)\.sock\W.{0,40}(?:no such file|refused)|Cannot connect to the Docker daemon/i;
+/** The replacements of its pods may find no room, or their volumes still attached to it. */
+const EXPLAINS = ['scheduling.', 'volume.mount'];
 const PRESSURES = { MemoryPressure: 'memory', DiskPressure: 'disk space', PIDPressure: 'process ids' };
 
 const isOver = ({ status }: Pod) => status?.phase === 'Succeeded' || status?.phase === 'Failed';
@@ -78,7 +80,7 @@ function outage(node: Node, hosted: Pod[], scene: Scene, stranded: ObjectRef[] =
       ...(pods.length > 0 ? [`Drain ${name} so that its pods start elsewhere without waiting for it.`] : []),
     ],
     affected,
-    explains: ['scheduling.', 'volume.mount'],
+    explains: EXPLAINS,
     fix: pods.length > 0 ? { action: 'drain', target: refOf(node), params: {} } : undefined,
   };
 }
@@ -115,6 +117,28 @@ export function troubleOf(node: Node, scene: Scene, stranded: ObjectRef[]): Find
   const pods = scene.all('Pod').filter(({ spec }) => spec?.nodeName === node.metadata.name);
   return outage(node, pods, scene, stranded) ?? pressure(node, pods, scene, stranded);
 }
+
+/** A role that is confined to a namespace cannot read nodes, but what befell them shows on their pods. */
+export const unreadNodes: Analyzer = (scene) =>
+  scene.all('Pod').flatMap((pod): Finding[] => {
+    const name = pod.spec?.nodeName;
+    if (scene.knows('Node') || !name || isReady(pod) || isOver(pod)) return [];
+    const [event] = scene.warningsOf(pod, HOUR);
+    const isRuntime = RUNTIME_DOWN.test(event?.message ?? '');
+    if (!event || (!isRuntime && event.reason !== 'NodeNotReady')) return [];
+    return [
+      {
+        code: isRuntime ? 'node.runtime-down' : 'node.kubelet-down',
+        confidence: 'medium',
+        summary: `Going by its pods, ${isRuntime ? 'the container runtime on' : 'node'} ${name} is down.`,
+        object: { kind: 'Node', name },
+        facts: [eventFact(event, scene.now)],
+        nextSteps: [`Ask someone who may read nodes to check it: ${kubectl(`describe node ${name}`)}`],
+        affected: ownersOf([pod], scene),
+        explains: EXPLAINS,
+      },
+    ];
+  });
 
 export const nodes: Analyzer = (scene) => {
   const podsOn = indexOf(scene.all('Pod').map((pod) => [pod.spec?.nodeName, pod]));

@@ -23,6 +23,8 @@ export interface Check {
   failures: KubeEvent[];
   /** What the latest attempt got. A mesh reports every failure to the kubelet as 500, and the truth to its own log. */
   answer: string;
+  /** What all recent attempts got, since a container that is restarting refuses every probe alike. */
+  answers: string;
   /** The application itself sent an HTTP status, so it listens there. */
   isAnswered: boolean;
 }
@@ -101,11 +103,13 @@ export function checksOf(workload: Workload, run: Run, scene: Scene): Check[] {
       .filter(({ pod }) => isRewritten && pod === run.pod)
       .flatMap(({ patterns }) => patterns)
       .filter(({ text }) => text.includes(path))
-      .sort((a, b) => b.position - a.position)[0]?.text;
+      .sort((a, b) => b.position - a.position)
+      .map(({ text }) => text);
     const told = failures[0]?.message?.replace(/^\w+ probe (?:failed|errored):?\s*/, '') ?? '';
     const isMasked = isRewritten && told.includes('statuscode: 500');
     const answer =
-      isMasked && relayed ? relayed.replace(/^.*?failed: /, '').replace(/, original URL.*/s, '') : told;
+      isMasked && relayed[0] ? relayed[0].replace(/^.*?failed: /, '').replace(/, original URL.*/s, '') : told;
+    const answers = [...failures.map(({ message }) => message), ...relayed].join('\n');
     const isAnswered = !isMasked && /statuscode|service unhealthy/.test(told);
     return [
       {
@@ -115,6 +119,7 @@ export function checksOf(workload: Workload, run: Run, scene: Scene): Check[] {
         port: portOf(probe, container),
         failures,
         answer,
+        answers,
         isAnswered,
       },
     ];

@@ -6,6 +6,7 @@ import { kubectl, logFact, objectFact, workloadFact } from '../facts.ts';
 import type { Code, Finding } from '../finding.ts';
 import type { Refusal } from '../refusals.ts';
 import { demandOf } from '../requests.ts';
+import { HOUR } from '../runs.ts';
 import type { Analyzer, Scene } from '../scene.ts';
 import { createdAt, isBatch, type Workload } from '../workloads.ts';
 
@@ -137,7 +138,7 @@ export const serviceQuota: Analyzer = (scene) =>
     const called = unserved.filter((one) => callersOf(one).length + complaintsAbout(one).length > 0);
     const isNewServer = ({ object, template }: Workload) =>
       object !== undefined &&
-      createdAt(object) >= createdAt(quota) &&
+      (createdAt(object) >= createdAt(quota) || createdAt(quota) > scene.since - HOUR) &&
       template.spec?.containers[0]?.ports !== undefined;
     const lacking = called.length > 0 ? called : unserved.filter(isNewServer);
     if (lacking.length === 0) return [];

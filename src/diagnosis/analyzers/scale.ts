@@ -42,7 +42,10 @@ export const scaledToZero = eachWorkload((workload, scene): Finding | undefined 
     object.metadata.labels?.['serving.knative.dev/service'] !== undefined;
   const isSubject = scene.isSubject(ref);
   const isMissed = complaints.length > 0 || (isSubject && !scalesOnDemand);
-  const isNew = scaleDown !== undefined || createdAt(object) > scene.since - HOUR;
+  const isNew =
+    scaleDown !== undefined ||
+    workload.everyPod.some(({ metadata }) => metadata.deletionTimestamp) ||
+    createdAt(object) > scene.since - HOUR;
   if (
     !isMissed &&
     (scalesOnDemand || (orphans.length === 0 && !scaleDown) || (!isNew && clients.length === 0))

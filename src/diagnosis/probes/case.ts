@@ -25,6 +25,10 @@ export const upFor = ({ status }: Run, now: number) =>
 export const codeFor = ({ role }: Check, fault: 'port' | 'protocol'): Code =>
   `probe.${role === 'readiness' ? role : 'liveness'}-${fault}`;
 
+/** The pod's events have expired or could not be read, so that the lack of a warning means nothing. */
+export const isUntold = ({ run, scene }: Pick<Case, 'run' | 'scene'>): boolean =>
+  scene.eventsOf(run.pod).length === 0;
+
 export function isHarmful({ run, check: { role, probe, failures }, scene }: Case): boolean {
   const { status, ending, lasted, pod } = run;
   if (role === 'readiness') {
@@ -37,7 +41,10 @@ export function isHarmful({ run, check: { role, probe, failures }, scene }: Case
     );
   }
   if (!ending)
-    return failures.some((event) => scene.now - lastSeen(event) < MINUTE && (event.count ?? 1) > 1);
+    return (
+      role === 'liveness' &&
+      failures.some((event) => scene.now - lastSeen(event) < MINUTE && (event.count ?? 1) > 1)
+    );
   if (ending.reason === 'OOMKilled') return false;
   const isTold = scene
     .eventsOf(pod)
@@ -47,5 +54,6 @@ export function isHarmful({ run, check: { role, probe, failures }, scene }: Case
     );
   const couldBe =
     STOPPED.has(ending.exitCode) && lasted >= patienceOf(probe) - 1000 * (probe.periodSeconds ?? 10);
-  return isTold || (couldBe && failures.length > 0);
+  const isKilledOften = ending.exitCode > 128 && status.restartCount > 1;
+  return isTold || (couldBe && (failures.length > 0 || (isUntold({ run, scene }) && isKilledOften)));
 }

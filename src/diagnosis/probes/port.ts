@@ -3,7 +3,7 @@ import { listSome } from '../../platform/text.ts';
 import { portsOf, startupAllowance } from '../analyzers/probe-failures.ts';
 import { MINUTE } from '../runs.ts';
 import { createdAt, revisionOf } from '../workloads.ts';
-import { type Case, codeFor, type Verdict } from './case.ts';
+import { type Case, codeFor, isUntold, type Verdict } from './case.ts';
 
 export function wrongPort({ workload, run, check, checks, scene }: Case): Verdict | undefined {
   const { port, answer } = check;
@@ -32,8 +32,12 @@ export function wrongPort({ workload, run, check, checks, scene }: Case): Verdic
   )
     return undefined;
   const isAlone = checks.some((other) => other.port !== undefined && other.port !== port);
+  const isUnconfirmed = check.failures.length === 0 && heard.length === 0;
   const isSure = typeof port === 'string' || (!isListed && (heard.length > 0 || isAlone));
-  if ((!isSure && age < MINUTE) || (check.failures.length === 0 && !isSettled && heard.length === 0))
+  if (
+    (!isSure && age < MINUTE) ||
+    (isUnconfirmed && !isSettled && !(isUntold({ run, scene }) && age > MINUTE))
+  )
     return undefined;
   const actual =
     known.length > 0
@@ -41,7 +45,7 @@ export function wrongPort({ workload, run, check, checks, scene }: Case): Verdic
       : 'has no port of that name';
   return {
     code: codeFor(check, 'port'),
-    confidence: isSure ? 'high' : 'medium',
+    confidence: isSure && !isUnconfirmed ? 'high' : 'medium',
     why: `checks port ${port}, and the container ${actual}`,
     step: `Point the ${check.role} probe at ${known[0] === undefined ? 'a port number' : `port ${known[0]}`} instead of ${port}.`,
   };

@@ -1,11 +1,17 @@
 import { containersOf } from '../../evidence/kubernetes/objects.ts';
-import { type Check, portsOf, protocolOf } from '../analyzers/probe-failures.ts';
+import {
+  type Check,
+  patienceOf,
+  portsOf,
+  protocolOf,
+  startupAllowance,
+} from '../analyzers/probe-failures.ts';
 import { recentRollout } from '../change.ts';
 import { engineOf, engineOnPort } from '../engines.ts';
-import type { Run } from '../runs.ts';
+import { MINUTE, type Run } from '../runs.ts';
 import type { Scene } from '../scene.ts';
 import type { Workload } from '../workloads.ts';
-import { type Case, codeFor, type Verdict } from './case.ts';
+import { type Case, codeFor, isUntold, upFor, type Verdict } from './case.ts';
 
 type Protocol = Check['protocol'];
 
@@ -56,11 +62,11 @@ function spokenOn({
   scene,
 }: Case): { protocol: Protocol; isSure: boolean } | undefined {
   const { protocol: used, port, answer, role } = check;
-  if (used === 'TCP' || used === 'a command' || /refused|no route/.test(answer)) return undefined;
+  if (used === 'TCP' || used === 'a command') return undefined;
   const passing = checks.find(
     (other) => other !== check && other.port === port && other.protocol !== used && other.protocol !== 'TCP',
   );
-  const betrayed = BETRAYALS.find(([words]) => words.test(answer))?.[1];
+  const betrayed = BETRAYALS.find(([words]) => words.test(check.answers))?.[1];
   if (betrayed && betrayed !== used)
     return { protocol: betrayed === 'TCP' ? (passing?.protocol ?? betrayed) : betrayed, isSure: true };
 
@@ -70,18 +76,25 @@ function spokenOn({
     portsOf(workload, scene, run.container.name).heard.includes(Number(port)) ||
     check.isAnswered ||
     /EOF|reset by peer/.test(answer);
-  if (!isUp || check.failures.length === 0) return undefined;
+  const isOverdue =
+    run.status.restartCount > 1
+      ? patienceOf(check.probe) >= MINUTE
+      : upFor(run, scene.now) > startupAllowance(run.container);
+  const isFailing = check.failures.length > 0;
+  const isSure = isUp && isFailing;
+  if (!(isUp || isOverdue) || !(isFailing || isUntold({ run, scene })) || /refused|no route/.test(answer))
+    return undefined;
   const engine = engineOf(workload);
   if (engine !== undefined && engine === engineOnPort(Number(port)) && !check.isAnswered)
-    return { protocol: 'TCP', isSure: true };
+    return { protocol: 'TCP', isSure };
   const earlier = containersOf(recentRollout(workload, scene)?.before.template.spec).find(
     ({ name }) => name === run.container.name,
   )?.[`${role}Probe`];
   if (earlier && protocolOf(earlier) !== used && protocolOf(earlier) !== 'a command')
-    return { protocol: protocolOf(earlier), isSure: !check.isAnswered };
+    return { protocol: protocolOf(earlier), isSure: isSure && !check.isAnswered };
   // A real status code shows that HTTP was understood, but for the 400 with which a TLS port answers it.
   if (check.isAnswered && !answer.includes('statuscode: 400')) return undefined;
-  if (passing) return { protocol: passing.protocol, isSure: true };
+  if (passing) return { protocol: passing.protocol, isSure };
   const declared = declaredOn(port, workload, run, scene);
   return declared && declared !== used ? { protocol: declared, isSure: false } : undefined;
 }

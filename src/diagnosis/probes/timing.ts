@@ -18,9 +18,10 @@ export function tooImpatient({ workload, run, check, scene }: Case): Verdict | u
     return undefined;
   const isShort =
     patience < 30_000 || patience <= 1000 * (container.readinessProbe?.initialDelaySeconds ?? 0);
-  const isHindered = scene.complaintsOf(workload).some(isStrong);
+  // Hardly any program starts in ten seconds whatever happens, so then its errors are beside the point.
+  const isHindered = patience > 10_000 && scene.complaintsOf(workload).some(isStrong);
   if (!isShort && (check.isAnswered || isHindered)) return undefined;
-  const isSure = diesStarting && isShort && !isHindered && !check.isAnswered;
+  const isSure = check.failures.length > 0 && diesStarting && isShort && !isHindered && !check.isAnswered;
   const isPast =
     run.state === 'recovered' &&
     (status.restartCount < 2 || scene.now - timeOf(ending.finishedAt) > 5 * MINUTE);

@@ -61,3 +61,26 @@ test('a node that is long gone, one that has recovered and pressure elsewhere ar
   );
   expect(verdicts(await cluster.diagnose())).toEqual([]);
 });
+
+test('node.pod-network is a pod that still waits for its address', async () => {
+  const cluster = await given(shop);
+  const message =
+    'Failed to create pod sandbox: rpc error: code = Unknown desc = failed to setup network for sandbox "9f2c": plugin type="bridge" failed (add): no IP addresses available in range set';
+  cluster.warn('shop/api', 'FailedCreatePodSandBox', message, { count: 6 });
+  expect(verdicts(await cluster.diagnose())).toEqual([]);
+
+  cluster.setContainer('shop/api', { ready: false, state: { waiting: { reason: 'ContainerCreating' } } });
+  cluster.editPod('shop/api', ({ status }) => (status.phase = 'Pending'));
+  const report = await cluster.diagnose('shop/api');
+  expect(verdicts(report)).toEqual(['node.pod-network Node/node-1 high']);
+  expect(report.causes[0].summary).toMatch(/get no network: plugin type="bridge" failed/);
+});
+
+test('a node that may not be read is judged by its pods', async () => {
+  const cluster = await given(shop);
+  cluster.forbid({ resource: 'nodes' });
+  cluster.setNodeReady('node-1', false);
+  expect(verdicts(await cluster.diagnose())).toEqual(['node.kubelet-down Node/node-1 medium']);
+  cluster.setNodeReady('node-1', true);
+  expect(verdicts(await cluster.diagnose())).toEqual([]);
+});

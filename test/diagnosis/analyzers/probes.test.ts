@@ -170,3 +170,17 @@ test.each([
     expect(verdicts(await cluster.diagnose())).toEqual([`probe.readiness-${fault} Deployment/api high`]);
   },
 );
+
+test('the refusals of a restart do not hide an earlier answer in the wrong protocol', async () => {
+  const cluster = await probed({ livenessProbe: http(8080) });
+  cluster.warn('shop/api', 'Unhealthy', `Liveness probe failed: ${HTTP2}`, { count: 9, ago: MINUTE });
+  killed(cluster, refused(8080));
+  expect(verdicts(await cluster.diagnose())).toEqual(['probe.liveness-protocol Deployment/api high']);
+});
+
+test('without events, a wrong port is still worked out, with less confidence', async () => {
+  const cluster = await probed({ livenessProbe: http(9090), readinessProbe: http(8080) });
+  killed(cluster, refused(9090));
+  cluster.forbid({ resource: 'events' });
+  expect(verdicts(await cluster.diagnose())).toEqual(['probe.liveness-port Deployment/api medium']);
+});

@@ -118,6 +118,7 @@ describe('from the log of a crash', () => {
   test.each([
     'FATAL listen tcp :80: bind: permission denied',
     'FATAL open /etc/shadow: permission denied',
+    'FATAL mbind: Operation not permitted',
     'FATAL inotify_add_watch /var/lib/api: no space left on device',
   ])('no volume is blamed for %s', async (line) => {
     expect((await (await crashing([line])).diagnose()).causes.map(({ code }) => code)).toEqual([
