@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, rmSync } from 'node:fs';
+import { cpSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -11,6 +11,10 @@ import { build, IS_ROOT } from './docker-steps.mjs';
 const [work] = process.argv.slice(2);
 const image = build(join(import.meta.dirname, '..'), work);
 for (const folder of ['context', 'build']) rmSync(join(work, folder), { recursive: true });
+
+// The image's user may not be able to reach this Node where it is, and would then run some other one.
+cpSync(process.execPath, join(work, 'base/node'));
+image.env.PATH = `${join(work, 'base')}:${image.env.PATH}`;
 
 const [uid, gid] = image.USER.split(':').map(Number);
 assert(uid > 0, 'the image runs as root');
