@@ -41,13 +41,19 @@ function readsOf(workload: Workload, isSuspect: boolean, now: number): Read[] {
     const main = runs.find(
       ({ container }) => !isMeshProxy(container) && pod.spec?.containers.includes(container),
     );
-    const isWanted = (run: Run) => run === main || isSuspect || run.state !== 'steady';
-    return runs.filter(isWanted).flatMap(({ container, status, state }) => {
-      const tailLines = state === 'steady' && isReady(pod) ? TAIL.other : TAIL.failing;
-      const read = { workload, pod, container: container.name, previous: false, tailLines };
-      // While a container waits to restart, its current and previous logs are the same run.
-      return state !== 'steady' && status.state?.running ? [{ ...read, previous: true }, read] : [read];
-    });
+    // A mesh's proxy logs the failed calls that an application keeps quiet about.
+    const isWanted = (run: Run) =>
+      run === main || isSuspect || run.state !== 'steady' || isMeshProxy(run.container);
+    const urgency = (run: Run) => (run.state !== 'steady' ? 2 : Number(run === main));
+    return runs
+      .filter(isWanted)
+      .sort((a, b) => urgency(b) - urgency(a))
+      .flatMap(({ container, status, state }) => {
+        const tailLines = state === 'steady' && isReady(pod) ? TAIL.other : TAIL.failing;
+        const read = { workload, pod, container: container.name, previous: false, tailLines };
+        // While a container waits to restart, its current and previous logs are the same run.
+        return state !== 'steady' && status.state?.running ? [{ ...read, previous: true }, read] : [read];
+      });
   });
 }
 

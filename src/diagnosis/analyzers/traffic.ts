@@ -1,7 +1,9 @@
 import type { Analyzer } from '../scene.ts';
 import { address } from './traffic/address.ts';
-import { auth, droppedSecret, editedLogin } from './traffic/auth.ts';
+import { auth } from './traffic/auth.ts';
+import { databasePort } from './traffic/database-port.ts';
 import { dns } from './traffic/dns.ts';
+import { droppedSecret, editedLogin } from './traffic/edited-credentials.ts';
 import { editedRoutes } from './traffic/edited-routes.ts';
 import { exhausted } from './traffic/exhausted.ts';
 import { policy } from './traffic/policy.ts';
@@ -12,7 +14,7 @@ import { servicePort } from './traffic/service-port.ts';
 import { serviceProtocol } from './traffic/service-protocol.ts';
 import { serviceSelector } from './traffic/service-selector.ts';
 import { slow } from './traffic/slow.ts';
-import { databasePort, unreachable } from './traffic/unreachable.ts';
+import { unreachable } from './traffic/unreachable.ts';
 import { unseenAddress } from './traffic/unseen-address.ts';
 
 /** Why requests do not get through. Of two equally sure findings about one object, the earlier one is the cause. */

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { MINUTE, object, verdicts } from '../support.ts';
+import { MINUTE, object, timeAgo, verdicts } from '../support.ts';
 import { portOf, railway } from './railway.ts';
 import {
   BOOTING,
@@ -52,6 +52,33 @@ function addSidecar(rail: Railway, app: string, sidecar: object) {
   );
 }
 
+/** Deploys a service anew, which leaves no revision to compare with. */
+function recreate(rail: Railway, app: string, change) {
+  const { apiVersion, kind, spec } = structuredClone(rail.get('Deployment', `rail/${app}`));
+  const [container] = spec.template.spec.containers;
+  container.env ??= [];
+  change(container, spec.template.spec);
+  rail.ago(4 * MINUTE, () => {
+    rail.delete('Deployment', `rail/${app}`);
+    rail.apply(object(apiVersion, kind, `rail/${app}`, { spec }));
+  });
+}
+
+/** Caught between two crashes: ready again, and with the log of the crash gone. */
+function catchRestarting(rail: Railway, app: string) {
+  const terminated = {
+    exitCode: 1,
+    reason: 'Error',
+    startedAt: timeAgo(90_000),
+    finishedAt: timeAgo(25_000),
+  };
+  rail.setContainer(`rail/${app}`, {
+    restartCount: 2,
+    state: { running: { startedAt: timeAgo(15_000) } },
+    lastState: { terminated },
+  });
+}
+
 const FAULTS: [string, (rail: Railway) => void, string, RegExp][] = [
   [
     'a wrong password in a rollout',
@@ -94,6 +121,69 @@ const FAULTS: [string, (rail: Railway) => void, string, RegExp][] = [
     },
     'dependency.auth Deployment/fares medium',
     /FARES_MYSQL_PASSWORD/,
+  ],
+  [
+    'a wrong password in a new Deployment that is caught between crashes',
+    (rail) => {
+      recreate(rail, 'fares', (container) =>
+        container.env.push({ name: 'FARES_MYSQL_PASSWORD', value: 'hunter2-hunter2' }),
+      );
+      catchRestarting(rail, 'fares');
+    },
+    'dependency.auth Deployment/fares medium',
+    /ahead of its Secret/,
+  ],
+  [
+    'a wrong database port in a new Deployment that is caught between crashes',
+    (rail) => {
+      recreate(rail, 'trips', (container) => container.env.push({ name: 'TRIPS_MYSQL_PORT', value: '3300' }));
+      catchRestarting(rail, 'trips');
+    },
+    'dependency.unreachable Deployment/trips high',
+    /from 3300 to 3306/,
+  ],
+  [
+    'a port conflict in a new Deployment whose sidecar answers the probe',
+    (rail) => {
+      recreate(rail, 'seats', (_, pod) =>
+        pod.containers.push({
+          name: 'helper',
+          image: 'python:3',
+          args: ['-m', 'http.server', `${portOf('seats')}`],
+        }),
+      );
+      catchRestarting(rail, 'seats');
+    },
+    'container.port-conflict Deployment/seats high',
+    /seats and helper/,
+  ],
+  [
+    "a new gateway that sends one service's paths to another",
+    (rail) => {
+      const route = { ID: 'first', URI: 'lb://refunds', PREDICATES_0: 'Path=/api/v1/payments/**' };
+      recreate(rail, 'api-gateway', (container) =>
+        container.env.push(
+          ...Object.entries(route).map(([key, value]) => ({
+            name: `SPRING_CLOUD_GATEWAY_ROUTES_0_${key}`,
+            value,
+          })),
+        ),
+      );
+    },
+    'network.route Deployment/api-gateway medium',
+    /refunds instead of payments/,
+  ],
+  [
+    'a mesh with no route, which only the sidecars log',
+    (rail) => {
+      rail.says(
+        'search',
+        times(4, [envoy('503 NC cluster_not_found', 'trips', portOf('trips'))]),
+        'istio-proxy',
+      );
+    },
+    'network.route Service/trips medium',
+    /virtualservices/,
   ],
   [
     'a password rotated on the server',
@@ -450,7 +540,7 @@ const FAULTS: [string, (rail: Railway) => void, string, RegExp][] = [
       setEnv(rail, 'api-gateway', 'TRIPS_HOST', 'trains');
     },
     'network.route Deployment/api-gateway medium',
-    /back at trips/,
+    /TRIPS_HOST at trips/,
   ],
   [
     'a gateway route to its own pod',
@@ -545,11 +635,11 @@ const FAULTS: [string, (rail: Railway) => void, string, RegExp][] = [
   ],
 ];
 
-describe('a large Java application, with only its namespace to go on', () => {
+describe('a large Java application', () => {
   it('has no cause while it is healthy', async () => {
     const report = await (await railway()).diagnose();
     expect(verdicts(report)).toEqual([]);
-    expect(report.gaps).toEqual([]);
+    expect(report.gaps.filter(({ source }) => source === 'kubernetes')).toEqual([]);
   });
 
   it('puts a fault ahead of a broker that many have never reached', async () => {
@@ -561,6 +651,14 @@ describe('a large Java application, with only its namespace to go on', () => {
       'network.route Deployment/api-gateway medium',
       'network.dns Service/broker medium',
     ]);
+  });
+
+  it("follows errors from the gateway's alert to a fault two services away", async () => {
+    const rail = await railway();
+    rail.crashes('fares', failedStart(DENIED), { isEverywhere: true });
+    rail.says('trips', failedRequests('java.lang.IllegalStateException: No instances available for fares'));
+    const report = await rail.diagnose('rail/api-gateway');
+    expect(report.causes[0]).toMatchObject({ code: 'dependency.auth', object: { name: 'fares' } });
   });
 
   it.each(FAULTS)('finds %s, and nothing else', async (_, inject, verdict, words) => {

@@ -8,10 +8,10 @@ import { isRoute } from '../../gateways.ts';
 import { eachWorkload, type Scene } from '../../scene.ts';
 import { formatSetting } from '../../settings.ts';
 import { isUnwell, type Workload } from '../../workloads.ts';
-import { clientsIn, formatPorts, isFirstHand, portsOffered, refsOf, refusesPort } from './calls.ts';
-import { cannotResolve } from './dns.ts';
-import { editedAddresses } from './edits.ts';
-import { nearService } from './near-names.ts';
+import { clientsIn, formatPorts, isFirstHand, isShaky, portsOffered, refsOf, refusesPort } from './calls.ts';
+import { cannotResolve } from './lookups.ts';
+import { editedAddresses, isNewlyMade } from './edits.ts';
+import { namesakeOf, nearService } from './near-names.ts';
 import { movedPortOf } from './service-port.ts';
 
 interface Flaw {
@@ -48,11 +48,14 @@ function flawOf(
     const { name, namespace } = destination;
     if (scene.workloads.some(({ ref }) => ref.name === name && ref.namespace === namespace)) return undefined;
     const near = nearService(name, namespace, scene) ?? nearService(name, workload.ref.namespace, scene);
-    const isSlip = near?.isTypo === true && !scene.callsOf(workload).includes(near.service);
+    const meant = near?.isTypo
+      ? near.service
+      : namesakeOf([address.setting.name], workload.ref.namespace, scene);
+    const isSlip = meant !== undefined && !scene.callsOf(workload).includes(meant);
     return {
       of: 'host',
       why: `namespace ${namespace} has no Service ${name}`,
-      right: near?.service.metadata.name,
+      right: (meant ?? near?.service)?.metadata.name,
       isSlip,
     };
   }
@@ -87,8 +90,9 @@ function wrongAddress(
   const routes = isRoute(workload, address);
   const isSure =
     complaints.some(isStrong) ||
+    (flaw.isSlip && isNewlyMade(workload, scene) && isShaky(workload, scene)) ||
     (isEdited && (isUnwell(workload) || routes || serviceAt(before?.destination) !== undefined));
-  const isLikely = isEdited || flaw.isSlip;
+  const isLikely = isEdited || flaw.isSlip || (routes && isNewlyMade(workload, scene));
   if (!isSure && !isLikely && complaints.length === 0 && !routes) return undefined;
 
   const { ref } = workload;

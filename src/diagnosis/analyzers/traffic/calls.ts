@@ -11,7 +11,7 @@ import { formatAddress } from '../../addresses.ts';
 import { type Complaint, isConnectFailure, isStrong } from '../../complaints.ts';
 import { MINUTE } from '../../runs.ts';
 import type { Scene } from '../../scene.ts';
-import type { Workload } from '../../workloads.ts';
+import { isUnwell, type Workload } from '../../workloads.ts';
 
 export const clientsIn = (complaints: readonly Complaint[]): Workload[] => [
   ...new Set(complaints.map(({ workload }) => workload)),
@@ -37,6 +37,10 @@ export function isFirstHand(complaint: Complaint, scene: Scene): boolean {
 export const complaintsOfKind = (scene: Scene, ...signs: Sign[]): Complaint[] =>
   scene.complaints.filter((one) => signs.includes(one.sign) && isStrong(one) && isFirstHand(one, scene));
 
+/** Envoy has no rule for the request, as opposed to no pod to send it to. */
+export const isUnrouted = ({ sign, pattern }: Complaint): boolean =>
+  sign === 'no-backend' && /\b(?:NR|NC|(?:route|cluster)_not_found)\b/.test(pattern.text);
+
 /** Calls that fail to get through a Service. */
 export const failedCallsTo = (service: Service, scene: Scene): Complaint[] =>
   scene.complaints.filter((one) => one.service === service && isStrong(one) && isConnectFailure(one));
@@ -57,6 +61,10 @@ export function wasUp({ servers, pattern }: Complaint, scene: Scene): boolean {
     }),
   );
 }
+
+/** It is not ready, or has restarted lately. */
+export const isShaky = (workload: Workload, scene: Scene): boolean =>
+  isUnwell(workload) || scene.runsOf(workload).some(({ state }) => state !== 'steady');
 
 export const portsOffered = ({ spec }: Service): number[] => (spec?.ports ?? []).map(({ port }) => port);
 

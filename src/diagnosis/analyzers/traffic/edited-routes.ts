@@ -6,8 +6,8 @@ import { isGateway, isRoute } from '../../gateways.ts';
 import { eachWorkload, firstOf, type Scene } from '../../scene.ts';
 import { formatSetting } from '../../settings.ts';
 import { isUnwell, type Workload } from '../../workloads.ts';
-import { editedAddresses, editedVariables } from './edits.ts';
-import { isNamedAfter } from './near-names.ts';
+import { editedAddresses, editedVariables, isNewlyMade } from './edits.ts';
+import { isNamedAfter, namesakeOf } from './near-names.ts';
 
 const NO_HANDLER = /\b404 (?:NOT_FOUND|Not Found)|" 404 |\$NotFound\b|Unimplemented|UNIMPLEMENTED/;
 
@@ -18,7 +18,16 @@ const unhandledIn = (workload: Workload, scene: Scene) =>
     .flatMap((log) => log.patterns.map((pattern) => ({ log, pattern })))
     .find(({ pattern }) => pattern.count > 1 && NO_HANDLER.test(pattern.text));
 
-/** A rollout pointed a setting at a Service that exists and is not the one meant. */
+/** What says where a setting ought to point: its name and, for a numbered route, that route's id and paths. */
+function wordsFor({ setting }: Address, workload: Workload, scene: Scene): string[] {
+  const route = /^.*routes(?:_\d+_|\[\d+\])/i.exec(setting.name)?.[0];
+  const beside = route
+    ? scene.settingsOf(workload).filter((one) => one !== setting && one.name.startsWith(route))
+    : [];
+  return [setting.name, ...beside.flatMap(({ value }) => value.split(/[/=,]/))];
+}
+
+/** A new setting points at a Service that exists and is not the one meant. */
 function crossedAddress(
   address: Address,
   before: Address | undefined,
@@ -27,16 +36,20 @@ function crossedAddress(
 ): Finding | undefined {
   const { ref } = workload;
   const service = serviceAt(address.destination);
-  const { name } = address.setting;
-  if (!service || isNamedAfter(name, service) || address.engine || address.isDatabase) return undefined;
-  const namesake = scene.all('Service', ref.namespace).find((one) => isNamedAfter(name, one));
+  const words = wordsFor(address, workload, scene);
+  if (!service || words.some((word) => isNamedAfter(word, service)) || address.engine || address.isDatabase)
+    return undefined;
+  // Calling a service by way of a gateway is no mistake.
+  if (scene.backendsOf(service).some(isGateway)) return undefined;
+  const namesake = namesakeOf(words, ref.namespace, scene);
+  if (!namesake && isNewlyMade(workload, scene)) return undefined;
   const meant = serviceAt(before?.destination) ?? namesake;
   const routes = isRoute(workload, address);
   const error = unhandledIn(workload, scene);
   if (meant === service || (!meant && !(routes && error)) || (!error && !routes && !namesake))
     return undefined;
   const setting = formatSetting(address.setting);
-  const summary = `Since its last rollout, ${setting} sends ${ref.name} to ${service.metadata.name}${meant ? ` instead of ${meant.metadata.name}` : ''}`;
+  const summary = `${setting} now sends ${ref.name} to ${service.metadata.name}${meant ? ` instead of ${meant.metadata.name}` : ''}`;
   return {
     code: routes ? 'network.route' : 'config.address',
     confidence: error && meant ? 'high' : (error ?? namesake) ? 'medium' : 'low',
@@ -44,7 +57,7 @@ function crossedAddress(
     object: ref,
     facts: [objectFact(ref, summary), ...(error ? [logFact(error)] : [])],
     nextSteps: [
-      `Unless that was meant, point ${setting} ${meant ? `back at ${meant.metadata.name}` : 'at the Service that handles those paths'}.`,
+      `Unless that was meant, point ${setting} ${meant ? `at ${meant.metadata.name}` : 'at the Service that handles those paths'}.`,
     ],
   };
 }
@@ -67,9 +80,11 @@ function editedRules(gateway: Workload, scene: Scene): Finding | undefined {
   };
 }
 
-export const editedRoutes = eachWorkload(
-  (workload, scene) =>
-    firstOf([...editedAddresses(workload, scene)], ([address, before]) =>
-      crossedAddress(address, before, workload, scene),
-    ) ?? editedRules(workload, scene),
-);
+export const editedRoutes = eachWorkload((workload, scene) => {
+  const edits = editedAddresses(workload, scene);
+  const untried = isNewlyMade(workload, scene) ? scene.addressesOf(workload) : [...edits.keys()];
+  return (
+    firstOf(untried, (address) => crossedAddress(address, edits.get(address), workload, scene)) ??
+    editedRules(workload, scene)
+  );
+});

@@ -1,8 +1,9 @@
 import { type Address, addressesIn } from '../../addresses.ts';
 import { isToBlame, recentRollout, type Rollout } from '../../change.ts';
+import { HOUR } from '../../runs.ts';
 import type { Scene } from '../../scene.ts';
 import { settingsOf } from '../../settings.ts';
-import type { Workload } from '../../workloads.ts';
+import { createdAt, type Workload } from '../../workloads.ts';
 
 /** The workload's last rollout, if it came at the right time to be the cause. */
 export function suspectRollout(workload: Workload, scene: Scene): Rollout | undefined {
@@ -10,7 +11,11 @@ export function suspectRollout(workload: Workload, scene: Scene): Rollout | unde
   return rollout && isToBlame(workload, rollout, scene) ? rollout : undefined;
 }
 
-/** The variables that it set, changed or removed. */
+/** It was made just now, so none of its settings has ever been seen to work. */
+export const isNewlyMade = ({ object, revisions }: Workload, { since }: Scene): boolean =>
+  object !== undefined && revisions.length <= 1 && createdAt(object) > since - HOUR;
+
+/** The variables that the suspect rollout set, changed or removed. */
 export function editedVariables(workload: Workload, scene: Scene): string[] {
   const paths = suspectRollout(workload, scene)?.differences.map(({ path }) => path) ?? [];
   return [...new Set(paths.flatMap((path) => /\.env\[([^\]]+)\]/.exec(path)?.[1] ?? []))];

@@ -5,7 +5,7 @@ import type { Finding } from '../../finding.ts';
 import type { Analyzer, Scene } from '../../scene.ts';
 import type { Workload } from '../../workloads.ts';
 import { calleeOf, complaintsOfKind, namesOf, refsOf } from './calls.ts';
-import { editedVariables } from './edits.ts';
+import { editedVariables, isNewlyMade } from './edits.ts';
 import { byClient, logFactsOf, type Outage, outagesIn, servingFacts, usersOf } from './outages.ts';
 
 const POOL_SIZE =
@@ -36,6 +36,9 @@ function poolsOf(clients: Workload[], scene: Scene) {
     .sort((a, b) => b.total - a.total);
 }
 
+const isNew = (workload: Workload, variable: string, scene: Scene) =>
+  isNewlyMade(workload, scene) || editedVariables(workload, scene).includes(variable);
+
 function ofAccount(complaint: Complaint, outage: Outage, scene: Scene): Finding {
   const { workload, pattern } = complaint;
   const isOwnLimit = PER_ACCOUNT.test(pattern.text);
@@ -58,8 +61,7 @@ function ofServer(server: Workload, outage: Outage, scene: Scene): Finding {
   const limit = numberSet(server, LIMIT, scene);
   const pools = poolsOf([...clients, ...usersOf(server, scene)], scene);
   const hog = pools.find(
-    ({ client, name, total }) =>
-      editedVariables(client, scene).includes(name) && total >= (limit ? limit.value / 2 : 50),
+    ({ client, name, total }) => isNew(client, name, scene) && total >= (limit ? limit.value / 2 : 50),
   );
   const refused = clients.length > 0 ? ` and refuses ${namesOf(clients)}` : '';
   const state = `${server.ref.name} is out of connections${limit ? ` (${limit.name} is ${limit.value})` : ''}${refused}`;
@@ -73,7 +75,7 @@ function ofServer(server: Workload, outage: Outage, scene: Scene): Finding {
     return {
       ...common,
       confidence: 'high',
-      summary: `${state}, since a rollout let ${client.ref.name} hold ${count(total, 'connection')}.`,
+      summary: `${state}, since ${client.ref.name} was set to hold ${count(total, 'connection')}.`,
       object: client.ref,
       nextSteps: [`Lower ${name} of ${client.ref.name} from ${value}.`],
     };
@@ -95,7 +97,7 @@ function ofServer(server: Workload, outage: Outage, scene: Scene): Finding {
 function ofPool(complaint: Complaint, scene: Scene): Finding {
   const { workload } = complaint;
   const [pool] = poolsOf([workload], scene);
-  const isEdited = pool !== undefined && editedVariables(workload, scene).includes(pool.name);
+  const isEdited = pool !== undefined && isNew(workload, pool.name, scene);
   return {
     code: 'dependency.exhausted',
     confidence: isEdited ? 'high' : 'medium',

@@ -26,3 +26,15 @@ export function isNamedAfter(setting: string, { metadata }: Service): boolean {
   const stem = squash(setting).replace(/(?:host|hostname|addr|address|url|uri|endpoint)$/, '');
   return stem.length >= 4 && squash(metadata.name).endsWith(stem);
 }
+
+/** The one Service that any of these words is named after. */
+export function namesakeOf(
+  words: string[],
+  namespace: string | undefined,
+  scene: Scene,
+): Service | undefined {
+  const [only, ...others] = scene
+    .all('Service', namespace)
+    .filter((one) => words.some((word) => isNamedAfter(word, one)));
+  return others.length === 0 ? only : undefined;
+}

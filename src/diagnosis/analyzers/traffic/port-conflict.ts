@@ -6,12 +6,12 @@ import { isMeshProxy } from '../../runs.ts';
 import { eachWorkload, firstOf, type Scene } from '../../scene.ts';
 import type { Workload } from '../../workloads.ts';
 import { portsOf } from '../probe-failures.ts';
-import { suspectRollout } from './edits.ts';
+import { isNewlyMade, suspectRollout } from './edits.ts';
 
 /** Istio's proxy binds these and declares only the last. */
 const MESH_PORTS = [15000, 15001, 15004, 15006, 15008, 15020, 15021, 15053, 15090];
 const LISTENS =
-  /(?:\bnc\b[^;&|]*-\w*l|LISTEN:|\blisten\b|http\.server|SimpleHTTPServer|httpd\b[^;&|]*-p|--port\b)[^;&|]{0,30}?(?<![\d.])(\d{2,5})\b(?!\.)/i;
+  /(?:\bnc\b[^;&|]*-\w*l|LISTEN:|\blisten\b|http\.server|SimpleHTTPServer|httpd\b[^;&|]*-p)[^;&|]{0,30}?(?<![\d.])(\d{2,5})\b(?!\.)/i;
 
 /** The containers that run side by side. An ordinary init container has let go of its ports by then. */
 const residentsOf = ({ spec }: Pod): Container[] => [
@@ -19,28 +19,21 @@ const residentsOf = ({ spec }: Pod): Container[] => [
   ...(spec?.initContainers ?? []).filter(({ restartPolicy }) => restartPolicy === 'Always'),
 ];
 
-function claimsOf(container: Container, workload: Workload, scene: Scene): number[] {
+function claimsOf(container: Container): number[] {
   const { name, ports = [], command = [], args = [] } = container;
   const told = LISTENS.exec([...command, ...args].join(' ').slice(0, 2000))?.[1];
   const declared = ports
     .filter(({ protocol = 'TCP' }) => protocol === 'TCP')
     .map(({ containerPort }) => containerPort);
   const isIstio = isMeshProxy(container) && name.startsWith('istio');
-  return [
-    ...declared,
-    ...(told ? [Number(told)] : []),
-    ...portsOf(workload, scene, name).heard,
-    ...(isIstio ? MESH_PORTS : []),
-  ];
+  return [...declared, ...(told ? [Number(told)] : []), ...(isIstio ? MESH_PORTS : [])];
 }
 
 /** A port that two containers of a pod want. */
-function clashIn(pod: Pod, workload: Workload, scene: Scene) {
+function clashIn(pod: Pod) {
   const residents = residentsOf(pod);
   const claims =
-    residents.length > 1
-      ? residents.map((one) => ({ name: one.name, ports: claimsOf(one, workload, scene) }))
-      : [];
+    residents.length > 1 ? residents.map((one) => ({ name: one.name, ports: claimsOf(one) })) : [];
   const holdersOf = (port?: number) =>
     claims.filter(({ ports }) => port !== undefined && ports.includes(port)).map(({ name }) => name);
   return { holdersOf, port: claims.flatMap(({ ports }) => ports).find((port) => holdersOf(port).length > 1) };
@@ -55,11 +48,12 @@ function logged(workload: Workload, scene: Scene): Finding | undefined {
     .find(({ sign, strength }) => sign === 'port-in-use' && strength !== 'faint');
   if (!complaint) return undefined;
   const { pod, container } = complaint.log;
-  const clash = clashIn(pod, workload, scene);
+  const clash = clashIn(pod);
   const errors = scene.complaintsOf(workload).filter(({ sign }) => sign === 'port-in-use');
   const port = firstOf(errors, ({ pattern }) => portInUse(pattern.text)) ?? clash.port;
-  const holder = clash.holdersOf(port).find((name) => name !== container);
   const others = residentsOf(pod).filter((one) => one.name !== container && !isMeshProxy(one));
+  const listener = others.find(({ name }) => portsOf(workload, scene, name).heard.includes(port ?? 0));
+  const holder = clash.holdersOf(port).find((name) => name !== container) ?? listener?.name;
   const isOnNode = !holder && pod.spec?.hostNetwork === true;
   const by = holder
     ? `container ${holder} of the same pod has it`
@@ -85,13 +79,14 @@ function logged(workload: Workload, scene: Scene): Finding | undefined {
 /** Declaring a port twice does no harm by itself, so it counts when the pod fails or the clash is new. */
 function declared(workload: Workload, scene: Scene): Finding | undefined {
   return firstOf(workload.pods.slice(0, 2), (pod): Finding | undefined => {
-    const { port, holdersOf } = clashIn(pod, workload, scene);
+    const { port, holdersOf } = clashIn(pod);
     if (port === undefined) return undefined;
     const holders = holdersOf(port);
     const run = scene
       .runsOf(workload)
-      .find((one) => one.pod === pod && one.state === 'failing' && holders.includes(one.container.name));
+      .find((one) => one.pod === pod && one.state !== 'steady' && holders.includes(one.container.name));
     const isNew =
+      isNewlyMade(workload, scene) ||
       suspectRollout(workload, scene)?.differences.some(
         ({ path, after }) => after?.includes(String(port)) && /ports|command|args/.test(path),
       ) === true;

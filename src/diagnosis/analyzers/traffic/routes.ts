@@ -8,7 +8,15 @@ import type { Finding } from '../../finding.ts';
 import { HOUR } from '../../runs.ts';
 import { type Analyzer, firstOf, type Scene } from '../../scene.ts';
 import { createdAt } from '../../workloads.ts';
-import { clientsIn, complaintsOfKind, formatPorts, namesOf, portsOffered, refsOf } from './calls.ts';
+import {
+  clientsIn,
+  complaintsOfKind,
+  formatPorts,
+  isUnrouted,
+  namesOf,
+  portsOffered,
+  refsOf,
+} from './calls.ts';
 import { nearService } from './near-names.ts';
 import { outagesIn } from './outages.ts';
 
@@ -120,9 +128,7 @@ function brokenRoute(route: Route, backend: Backend, scene: Scene): Finding | un
 
 /** A mesh's proxy finds no route to a Service that has pods, and the rule at fault could not be read. */
 function unroutable(scene: Scene): Finding[] {
-  const complaints = complaintsOfKind(scene, 'no-backend').filter(({ pattern }) =>
-    /\b(?:NR|NC|(?:route|cluster)_not_found)\b/.test(pattern.text),
-  );
+  const complaints = complaintsOfKind(scene, 'no-backend').filter(isUnrouted);
   return outagesIn(complaints, scene).flatMap(({ server, first, clients }): Finding[] => {
     if (!server?.ready || !first.service) return [];
     const { name, namespace } = first.service.metadata;

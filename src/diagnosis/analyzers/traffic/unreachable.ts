@@ -1,101 +1,22 @@
-import { type Address, isLocal } from '../../addresses.ts';
+import { isLocal } from '../../addresses.ts';
 import type { Complaint } from '../../complaints.ts';
-import { kubectl, logFact, objectFact, workloadFact } from '../../facts.ts';
+import { kubectl, logFact, workloadFact } from '../../facts.ts';
 import type { Finding } from '../../finding.ts';
-import { type Analyzer, eachWorkload, firstOf, type Scene } from '../../scene.ts';
+import type { Analyzer, Scene } from '../../scene.ts';
 import { formatSetting, secretsOf } from '../../settings.ts';
-import { likelyServers } from '../../targets.ts';
-import { isUnwell, type Workload } from '../../workloads.ts';
-import { portsOf } from '../probe-failures.ts';
+import type { Workload } from '../../workloads.ts';
 import {
   calleeOf,
   complaintsOfKind,
   formatPorts,
-  mapsPorts,
+  isShaky,
+  isUnrouted,
   namesOf,
-  portsOffered,
   refsOf,
   wasUp,
 } from './calls.ts';
-import { editedAddresses } from './edits.ts';
+import { openPortsOf } from './database-port.ts';
 import { byClient, isWidespread, logFactsOf, type Outage, outagesIn, servingFacts } from './outages.ts';
-import { movedPortOf } from './service-port.ts';
-
-/** Every port at which a server can be had, through a Service or straight. */
-const openPortsOf = (server: Workload, scene: Scene) => [
-  ...scene.servicesOf(server).flatMap(portsOffered),
-  ...portsOf(server, scene).declared,
-];
-
-function wrongPort(
-  client: Workload,
-  server: Workload,
-  port: number,
-  address: Address | undefined,
-  complaint: Complaint | undefined,
-  scene: Scene,
-): Finding | undefined {
-  const open = openPortsOf(server, scene);
-  if (open.length === 0 || open.includes(port)) return undefined;
-  const offered = scene.servicesOf(server).filter(mapsPorts).flatMap(portsOffered);
-  const usual = (address ?? complaint)?.engine?.port ?? 0;
-  const right = formatPorts(open.includes(usual) ? [usual] : offered.length > 0 ? offered : open);
-  const setting = address ? formatSetting(address.portSetting) : undefined;
-  const [secret] = secretsOf(client.template);
-  return {
-    code: 'dependency.unreachable',
-    confidence: complaint !== undefined || isUnwell(client) ? 'high' : 'medium',
-    summary: `${client.ref.name} calls ${server.ref.name} on port ${port}${setting ? ` (${setting})` : ''}, but that listens on ${right}.`,
-    object: client.ref,
-    facts: [
-      ...(complaint ? [logFact(complaint)] : []),
-      objectFact(
-        server.ref,
-        `${server.ref.name} and its Services have ${formatPorts(open)}, and not ${port}`,
-      ),
-    ],
-    nextSteps: [
-      `Change the port from ${port} to ${right} in ${setting ?? `the settings of ${client.ref.name}${secret ? `, such as Secret ${secret}` : ''}`}.`,
-    ],
-  };
-}
-
-/** The client dials a port that its database does not have. The host may be in a Secret, and the port in a setting or an error. */
-export const databasePort = eachWorkload((workload, scene) => {
-  const failures = scene
-    .complaintsOf(workload)
-    .filter(({ sign, strength, isRelayed }) => sign === 'unreachable' && strength !== 'faint' && !isRelayed);
-  const fromErrors = firstOf(failures, (one) => {
-    const {
-      servers: [server],
-      port,
-      address,
-      service,
-    } = one;
-    const isOfStore = server !== undefined && scene.stores.includes(server) && (address?.isDatabase ?? true);
-    // A registry's clients also call ports that follow from the one they are given.
-    if (
-      !isOfStore ||
-      port === undefined ||
-      one.engine?.isDatabase === false ||
-      (service && movedPortOf(service, scene))
-    )
-      return undefined;
-    return wrongPort(workload, server, port, address, one, scene);
-  });
-  const lonePorts = fromErrors ? [] : scene.addressesOf(workload).filter(({ host }) => host === undefined);
-  return (
-    fromErrors ??
-    firstOf(lonePorts, (address) => {
-      const [server] = likelyServers(scene, workload, address.engine).servers;
-      const isSuspect =
-        server !== undefined && server !== workload && editedAddresses(workload, scene).has(address);
-      return isSuspect && address.port !== undefined
-        ? wrongPort(workload, server, address.port, address, undefined, scene)
-        : undefined;
-    })
-  );
-});
 
 function ofServer(server: Workload, outage: Outage, isUp: boolean, scene: Scene): Finding {
   const { name, namespace } = server.ref;
@@ -151,15 +72,18 @@ function ofClient(complaint: Complaint, outage: Outage): Finding {
 
 /** Calls fail and no setting, Service or policy is seen to be wrong. Each of these gives way to a cause at the server. */
 export const unreachable: Analyzer = (scene) =>
-  outagesIn(complaintsOfKind(scene, 'unreachable', 'no-backend'), scene).flatMap((outage): Finding[] => {
+  outagesIn(
+    complaintsOfKind(scene, 'unreachable', 'no-backend').filter((one) => !isUnrouted(one)),
+    scene,
+  ).flatMap((outage): Finding[] => {
     const { server, complaints, first } = outage;
     if (!server)
       return byClient(outage)
         .filter(({ sign }) => sign === 'unreachable')
         .map((one) => ofClient(one, outage));
     const current = complaints.filter((one) => wasUp(one, scene));
-    const isShaky = isUnwell(server) || scene.runsOf(server).some(({ state }) => state !== 'steady');
-    if (current.length === 0 || (isShaky && outage.served.length === 0))
+
+    if (current.length === 0 || (isShaky(server, scene) && outage.served.length === 0))
       return [ofServer(server, outage, false, scene)];
     const [live = outage] = outagesIn(current, scene);
     return isWidespread(live) || first.sign === 'no-backend'

@@ -6,7 +6,7 @@ import type { Finding } from '../../finding.ts';
 import { isGateway } from '../../gateways.ts';
 import type { Analyzer, Scene } from '../../scene.ts';
 import { complaintsOfKind, formatPorts, portsOffered, refusesPort } from './calls.ts';
-import { cannotResolve, isMissedByMany } from './dns.ts';
+import { cannotResolve, isMissedByMany } from './lookups.ts';
 import { nearService } from './near-names.ts';
 import { movedPortOf, targetPortOf } from './service-port.ts';
 

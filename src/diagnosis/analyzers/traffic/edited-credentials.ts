@@ -1,0 +1,76 @@
+import { listSome } from '../../../platform/text.ts';
+import { engineNamedIn, isAboutDatabase } from '../../engines.ts';
+import { logFact, runFact } from '../../facts.ts';
+import type { Finding } from '../../finding.ts';
+import { eachWorkload, type Scene } from '../../scene.ts';
+import { secretsOf } from '../../settings.ts';
+import type { Workload } from '../../workloads.ts';
+import { CREDENTIAL } from './auth.ts';
+import { editedVariables, isNewlyMade, suspectRollout } from './edits.ts';
+
+function failingRunOf(workload: Workload, scene: Scene) {
+  return scene.runsOf(workload).find(({ state }) => state !== 'steady');
+}
+
+/** A rollout dropped a Secret, so the program starts with no settings or with its defaults. */
+export const droppedSecret = eachWorkload((workload, scene): Finding | undefined => {
+  const run = failingRunOf(workload, scene);
+  const complaint = scene
+    .complaintsOf(workload)
+    .find(({ strength, isRelayed }) => strength !== 'faint' && !isRelayed);
+  const rollout = (run ?? complaint) && suspectRollout(workload, scene);
+  if (!rollout) return undefined;
+  const [before, kept] = [secretsOf(rollout.before.template), secretsOf(workload.template)];
+  const [dropped] = before.filter((name) => !kept.includes(name));
+  // What took its place, be it another Secret or a plain value, is for other analyzers to judge.
+  const hasNewValue = rollout.differences.some(
+    ({ path, after }) => after !== undefined && path.endsWith('].value'),
+  );
+  if (dropped === undefined || hasNewValue || kept.some((name) => !before.includes(name))) return undefined;
+  const { ref } = workload;
+  return {
+    code: 'config.secret-missing',
+    confidence: run && complaint ? 'high' : 'medium',
+    summary: `Revision ${rollout.revision.number} of ${ref.name} no longer uses Secret ${dropped}, and fails without it.`,
+    object: ref,
+    facts: [...(complaint ? [logFact(complaint)] : []), ...(run ? [runFact(run, scene.now)] : [])],
+    nextSteps: [`Give ${ref.name} Secret ${dropped} again.`],
+  };
+});
+
+const isLogin = (name: string) =>
+  CREDENTIAL.test(name) && (engineNamedIn(name) !== undefined || isAboutDatabase(name));
+
+/** A plain value beats the one from a Secret that the container takes whole. */
+const overridesIn = ({ template }: Workload) =>
+  (template.spec?.containers ?? [])
+    .filter(({ envFrom = [] }) => envFrom.some(({ secretRef }) => engineNamedIn(secretRef?.name ?? '')))
+    .flatMap(({ env = [] }) =>
+      env.filter(({ name, value }) => value !== undefined && isLogin(name)).map(({ name }) => name),
+    );
+
+/** The log of the crash is gone, and all that stands out is a new login to a store. */
+export const editedLogin = eachWorkload((workload, scene): Finding | undefined => {
+  const run = failingRunOf(workload, scene);
+  if (run?.ending?.exitCode !== 1) return undefined;
+  const isNew = isNewlyMade(workload, scene);
+  const names = isNew ? overridesIn(workload) : editedVariables(workload, scene);
+  const saysWhy = scene
+    .logsOf(workload)
+    .some(
+      ({ pod, previous, patterns }) =>
+        pod === run.pod && (previous || !run.status.state?.running) && patterns[0]?.level === 'error',
+    );
+  if (names.length === 0 || !names.every(isLogin) || saysWhy) return undefined;
+  const lead = isNew
+    ? `and it sets ${listSome(names)} in plain text, ahead of its Secret`
+    : `since a rollout changed ${listSome(names)}`;
+  return {
+    code: 'dependency.auth',
+    confidence: 'medium',
+    summary: `${workload.ref.name} crashes ${lead}; its log does not say why.`,
+    object: workload.ref,
+    facts: [runFact(run, scene.now)],
+    nextSteps: [`Compare ${listSome(names)} with what the server expects.`],
+  };
+});
