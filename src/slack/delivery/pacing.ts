@@ -17,8 +17,6 @@ export class Wait extends Error {
 /** The share of a bucket that each priority leaves for those above it. */
 const RESERVE: Record<Priority, number> = { critical: 0, urgent: 0.2, normal: 0.4, routine: 0.6 };
 
-export type Pace = ReturnType<typeof createPacing>;
-
 /** Keeps all replicas together within Slack's rate limits. The function returned throws `Wait` when a call must. */
 export function createPacing(redis: Redis, { posts, updates }: Config['slack']) {
   const buckets = { post: posts, update: updates, history: updates, upload: { burst: 5, refill: 3000 } };

@@ -1,5 +1,5 @@
 import type { Alert } from '../../alerts/alert.ts';
-import { isFlapping } from '../../incidents/incident.ts';
+import { type Incident, isFlapping } from '../../incidents/incident.ts';
 import { clip, count } from '../../platform/text.ts';
 import {
   context,
@@ -17,6 +17,7 @@ import { causeLine, endingOf, footerOf, iconOf, nameOf } from './incident.ts';
 import type { Thread } from './thread-state.ts';
 
 const NAMES_SHOWN = 5;
+const LONG_AGO_MS = 12 * 3_600_000;
 const oneLine = (text: string, max: number) => clip(text.replace(/\s+/g, ' ').trim(), max);
 
 /** The names of the alerts besides the one in the headline. Those that have resolved are struck out. */
@@ -38,15 +39,24 @@ function caveatsOf(alerts: Alert[]): string[] {
   return [...caveats].slice(0, 3);
 }
 
+/** While it is open: since when the sender has seen the trouble, and when it last said so. */
+function periodOf({ state, openedAt, lastAlertAt }: Incident, alerts: Alert[]): Markup {
+  if (state !== 'open') return md`opened ${time(openedAt)}`;
+  const began = Math.min(openedAt, ...alerts.map(({ startsAt }) => startsAt ?? openedAt));
+  const since = time(began, openedAt - began > LONG_AGO_MS ? '{date_short_pretty} {time}' : '{time}');
+  // In whole minutes, so that a repeat within one changes nothing.
+  const last = lastAlertAt - openedAt >= 60_000 && time(lastAlertAt - (lastAlertAt % 60_000));
+  return md`since ${since}${last && md`, last at ${last}`}`;
+}
+
 /** The message in the channel for an incident that alerts raised. */
 export function alertRoot(thread: Thread): Message {
   const { incident, alerts } = thread;
-  const { state, severity, firing, openedAt, lastAlertAt } = incident;
+  const { state, severity, firing } = incident;
   const [lead] = alerts;
   const name = nameOf(incident);
   const called = incident.mention && state === 'open' && md` ${mention(incident.mention)}`;
   const others = state === 'open' && othersOf(alerts, incident.title);
-  const began = Math.min(openedAt, ...alerts.map(({ startsAt }) => startsAt ?? openedAt));
   const caveats = caveatsOf(alerts);
   const runbook = alerts.find(({ annotations }) => annotations.runbook_url)?.annotations.runbook_url;
   const counted =
@@ -67,7 +77,7 @@ export function alertRoot(thread: Thread): Message {
     ...footerOf(
       thread,
       `${severity}, ${counted}${state === 'open' ? ' firing' : ''}`,
-      md`since ${time(began, openedAt - began > 12 * 3_600_000 ? '{date_short_pretty} {time}' : '{time}')}${lastAlertAt - openedAt >= 60_000 && md`, last at ${time(lastAlertAt - (lastAlertAt % 60_000))}`}`,
+      periodOf(incident, alerts),
       isFlapping(incident) && `flapping, reopened ${incident.reopens} times`,
       lead?.url && link(lead.url, 'Source'),
       runbook && link(runbook, 'Runbook'),

@@ -24,7 +24,12 @@ function groupRow(group: Incident) {
 }
 
 const moreButton = (storm: string, from: number, total: number) =>
-  from < total && button(`Show ${count(total - from, 'more group')}`, 'storm.groups', `${storm}:${from}`);
+  from < total &&
+  button(
+    `Show ${count(total - from, from > 0 ? 'more group' : 'group')}`,
+    'storm.groups',
+    `${storm}:${from}`,
+  );
 
 /** The one message for all the alerts that came too fast to get threads of their own. */
 export function stormRoot(thread: Thread): Message {
@@ -46,7 +51,7 @@ export function stormRoot(thread: Thread): Message {
     ...footerOf(
       thread,
       isOpen && `${severity}, ${firing.toLocaleString('en-US')} firing`,
-      md`since ${time(openedAt)}`,
+      md`opened ${time(openedAt)}`,
     ),
   ]);
 }
