@@ -118,11 +118,8 @@ test('with several clusters, reads the one that is named and guesses none', asyn
 test("adds the model's view when one is configured, unless told not to", async () => {
   const [cluster, model] = await Promise.all([broken(), startModel()]);
   model.script(verdict());
-  const env = {
-    KUBECONFIG: cluster.kubeconfig,
-    OPENAI_BASE_URL: model.url,
-    OPENAI_API_KEY: 'test-key-of-the-stand-in',
-  };
+  const env = { KUBECONFIG: cluster.kubeconfig, ...model.env };
+  expect(new URL(env.OPENAI_BASE_URL).hostname).toBe('127.0.0.1');
   expect((await triage(env, 'shop', '--no-model')).out).not.toContain('Model');
   expect(model.requests).toEqual([]);
   expect((await triage(env, 'shop')).out).toMatch(/\nModel\n[^]*Urgency/);
