@@ -106,7 +106,7 @@ export function checksOf(workload: Workload, run: Run, scene: Scene): Check[] {
       .sort((a, b) => b.position - a.position)
       .map(({ text }) => text);
     const told = failures[0]?.message?.replace(/^\w+ probe (?:failed|errored):?\s*/, '') ?? '';
-    const isMasked = isRewritten && told.includes('statuscode: 500');
+    const isMasked = (isRewritten || !probe.httpGet) && told.includes('statuscode: 500');
     const answer =
       isMasked && relayed[0] ? relayed[0].replace(/^.*?failed: /, '').replace(/, original URL.*/s, '') : told;
     const answers = [...failures.map(({ message }) => message), ...relayed].join('\n');

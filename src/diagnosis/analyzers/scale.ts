@@ -10,7 +10,7 @@ import { createdAt, isUnwell, type Workload } from '../workloads.ts';
 
 function scaleDownOf({ object, children }: Workload, scene: Scene) {
   const events = [...(object ? [object] : []), ...children]
-    .flatMap(scene.eventsOf)
+    .flatMap((one) => scene.eventsOf(one))
     .sort((a, b) => lastSeen(b) - lastSeen(a));
   const event = events.find(
     ({ reason, message = '' }) => /\bto 0\b/.test(message) || reason === 'SuccessfulDelete',

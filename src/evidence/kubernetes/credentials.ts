@@ -17,7 +17,10 @@ const pem = (file?: string, data?: string) =>
 export function credentialsOf({ cluster, user }: KubeContext): () => Promise<RequestOptions> {
   const authenticator = [new ExecAuth(), new FileAuth()].find((one) => one.isAuthProvider(user));
   const isUnusual =
-    cluster.proxyUrl || user.username || user.impersonateUser || (user.authProvider && !authenticator);
+    cluster.proxyUrl ||
+    user.username ||
+    user.impersonateUser ||
+    (Boolean(user.authProvider) && !authenticator);
 
   if (isUnusual) {
     const loading = import('@kubernetes/client-node').then(({ KubeConfig }) => {
