@@ -21,6 +21,7 @@ const peopleSettings = ({ users, groups }: SandboxSlack) => ({
 /** The defaults, but for waits that would bore someone who tries one story after another. */
 const PACE = {
   storms: { threads: { refill: '15s' }, debounce: '5s' },
+  incidents: { reopenWithin: '0s' },
   gate: { cooldown: '15s', hourlyCap: 100 },
 };
 
