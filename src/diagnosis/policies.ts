@@ -24,7 +24,7 @@ export interface Block {
 
 const labelsOf = ({ pods, template }: Workload) => (pods[0] ?? template).metadata?.labels;
 
-export function isolating(workload: Workload, direction: Direction, snapshot: Snapshot): Policy[] {
+function isolating(workload: Workload, direction: Direction, snapshot: Snapshot): Policy[] {
   if (workload.template.spec?.hostNetwork) return [];
   return snapshot
     .all('NetworkPolicy', workload.ref.namespace)
