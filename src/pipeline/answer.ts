@@ -76,7 +76,10 @@ async function answerOne(question: Question, record: IncidentRecord, pipeline: P
   await onProgress('Asking the model');
   const report = briefingOf(record, fresh);
   const answer = await investigator.answer({
-    ...{ cluster, report, alerts, onProgress },
+    cluster,
+    report,
+    alerts,
+    onProgress,
     question: question.text,
     since: question.since ?? incident.since,
     similar: await similarTo(incident, report, redis),

@@ -17,7 +17,7 @@ export interface Refusal {
 /** Nothing when it was done. */
 export type Answer = Refusal | undefined;
 
-type Verdict = Change & { refusal?: Refusal };
+export type Verdict = Change & { refusal?: Refusal };
 
 const GONE: Refusal = { reason: 'unknown-proposal', message: 'Greenlight has no record of that proposal.' };
 
@@ -28,15 +28,22 @@ const tooLate = ({ state }: Proposal): Refusal => ({
     : 'That proposal has already been approved.',
 });
 
-const refused = (
+/** Changes nothing, and records what the person tried and why they were refused. */
+export const refusedTo = (verb: string, { userId }: Person, refusal: Refusal): Verdict => ({
+  event: 'refused',
+  by: userId,
+  detail: `${verb}: ${refusal.reason}: ${refusal.message}`,
+  refusal,
+});
+
+function refused(
   { id, incidentId, cluster }: Proposal,
   verb: string,
   person: Person,
   refusal: Refusal,
-): Verdict => ({
-  ...{ event: 'refused', by: person.userId, proposal: id, incident: incidentId, cluster, refusal },
-  detail: `${verb}: ${refusal.reason}: ${refusal.message}`,
-});
+): Verdict {
+  return { ...refusedTo(verb, person, refusal), proposal: id, incident: incidentId, cluster };
+}
 
 /** An approver must hold the role for every step. */
 export async function mayApprove(
@@ -69,7 +76,9 @@ export async function currentLimit({ store, config }: Workbench, proposal: Propo
 /** Applies an approver's click. One that cannot be recorded in time never takes effect later. */
 function click(
   bench: Workbench,
-  [verb, id, person]: [string, string, Person],
+  verb: 'approve' | 'reject',
+  id: string,
+  person: Person,
   decide: (proposal: Proposal, now: number) => Verdict | Promise<Verdict>,
 ): Promise<Answer> {
   const { store, incidents, config } = bench;
@@ -91,7 +100,7 @@ function click(
 }
 
 export const approve = (bench: Workbench, id: string, person: Person) =>
-  click(bench, ['approve', id, person], async (proposal, now) => {
+  click(bench, 'approve', id, person, async (proposal, now) => {
     const refuse = (refusal: Refusal) => refused(proposal, 'approve', person, refusal);
     if (proposal.state !== 'pending') return refuse(tooLate(proposal));
     if (proposal.approvals.some(({ userId }) => userId === person.userId)) {
@@ -110,7 +119,7 @@ export const approve = (bench: Workbench, id: string, person: Person) =>
   });
 
 export const reject = (bench: Workbench, id: string, person: Person) =>
-  click(bench, ['reject', id, person], (proposal, now) =>
+  click(bench, 'reject', id, person, (proposal, now) =>
     isWaiting(proposal)
       ? { ...stop({ ...proposal, decidedBy: person.userId }, 'rejected', now), by: person.userId }
       : refused(proposal, 'reject', person, tooLate(proposal)),

@@ -5,7 +5,6 @@ import { currentLimit, mayApprove } from './decide.ts';
 import { offer } from './offer.ts';
 import { approvalsFor, validate } from './policy.ts';
 import type { PlannedStep, Proposal } from './proposal.ts';
-
 import { interrupt } from './recover.ts';
 import { lapse, settle, stop, withStep } from './transitions.ts';
 import { explain, type Workbench } from './workbench.ts';

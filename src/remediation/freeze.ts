@@ -1,8 +1,7 @@
 import { redact } from '../platform/redact.ts';
 import { clip } from '../platform/text.ts';
 import type { Person } from './access.ts';
-import type { Answer, Refusal } from './decide.ts';
-import type { Change } from './store.ts';
+import { type Answer, type Refusal, refusedTo, type Verdict } from './decide.ts';
 import type { Workbench } from './workbench.ts';
 
 /**
@@ -18,12 +17,10 @@ export async function setFreeze(
   // A freeze must work while Slack limits look-ups, so only lifting one insists on a fresh answer.
   const role = await access.check(person, 'admin', 'anywhere', { fresh: reason === undefined });
   const everywhere = await access.check(person, 'admin', 'everywhere');
-  const refuse = (refusal: Refusal) => ({
-    ...{ event: 'refused', by, refusal },
-    detail: `${reason === undefined ? 'unfreeze' : 'freeze'}: ${refusal.reason}: ${refusal.message}`,
-  });
+  const refuse = (refusal: Refusal) =>
+    refusedTo(reason === undefined ? 'unfreeze' : 'freeze', person, refusal);
 
-  const change = await store.transact(async (at): Promise<Change & { refusal?: Refusal }> => {
+  const change = await store.transact(async (at): Promise<Verdict> => {
     if (!role.allowed) return refuse(role);
     const current = await store.frozen();
     if (reason !== undefined) {

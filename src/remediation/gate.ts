@@ -35,7 +35,11 @@ export function createGate({ config, redis, jobs, log, access, incidents }: Opti
   }
 
   return {
-    ...{ get, forIncident, pending, frozen, withdraw },
+    get,
+    forIncident,
+    pending,
+    frozen,
+    withdraw,
     catalogue: bench.catalogue,
     propose: (request: Request) => propose(bench, request),
     order: (order: Order) => proposeOrder(bench, order),

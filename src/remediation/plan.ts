@@ -37,7 +37,16 @@ export async function plan(bench: Workbench, draft: Draft, valid: ValidStep[]) {
       throw new UserError('no-change', `${pathOf(step.target)} is already like that`);
     const params = { ...step.params, ...prepared.pinned };
     steps.push({
-      ...{ ...step, params, title, fingerprint, basis, expected, dryRun, changes, undo, available },
+      ...step,
+      params,
+      title,
+      fingerprint,
+      basis,
+      expected,
+      dryRun,
+      changes,
+      undo,
+      available,
       warnings: [...prepared.warnings, ...(follows ? ['Previewed without the earlier steps.'] : [])],
       command: commandLine(config, cluster, prepared.words ?? action.command?.(step.target, params)),
       risk: action.risk,

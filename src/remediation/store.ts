@@ -62,7 +62,10 @@ export function createStore(redis: Redis, jobs: Pick<Jobs, 'dispatch'>, config: 
   function stored(proposal: Proposal, now: number, changed?: boolean) {
     const { id, incidentId, state, startedAt, endedAt, expiresAt } = proposal;
     return {
-      ...{ id, incidentId, state, changed },
+      id,
+      incidentId,
+      state,
+      changed,
       json: JSON.stringify(proposal),
       keep: String(config.incidents.retention + expiry + watch + cooldown + HOUR_MS),
       lately: Math.max(cooldown, HOUR_MS),
@@ -78,7 +81,9 @@ export function createStore(redis: Redis, jobs: Pick<Jobs, 'dispatch'>, config: 
       if (!change) return undefined;
       const { next, changed, freeze, trim, event, by, detail, through } = change;
       const entry: AuditEvent = {
-        ...{ event, by, through },
+        event,
+        by,
+        through,
         proposal: next?.id ?? change.proposal,
         incident: next?.incidentId ?? change.incident,
         cluster: next?.cluster ?? change.cluster,

@@ -1,6 +1,5 @@
 import type { Incident } from '../incidents/incident.ts';
 import { redact } from '../platform/redact.ts';
-
 import type { Outcome } from './actions/action.ts';
 import { isSameTarget } from './limits.ts';
 import { isWaiting, type PlannedStep, type Proposal } from './proposal.ts';

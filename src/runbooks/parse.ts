@@ -33,14 +33,14 @@ function splitSections(lines: readonly Item[]) {
     if (/^\s*(```|~~~)/.test(line.value)) isCode = !isCode;
     const heading = isCode ? undefined : /^ {0,3}(?:#{1,6}\s+|#{2,6}(?=\w))(\S.*)$/.exec(line.value)?.[1];
     if (heading === undefined) current.lines.push(line);
-    else
-      sections.push(
-        (current = {
-          heading: heading.trim().replace(/ #+$/, '').trim(),
-          isTitle: !line.value.includes('##'),
-          lines: [],
-        }),
-      );
+    else {
+      current = {
+        heading: heading.trim().replace(/ #+$/, '').trim(),
+        isTitle: !line.value.includes('##'),
+        lines: [],
+      };
+      sections.push(current);
+    }
   }
   return sections;
 }

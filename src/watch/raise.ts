@@ -60,7 +60,8 @@ export async function raiseAndResolve(
   const tracked = new Map(Object.entries(known).map(([name, json]) => [name, stored.parse(json)]));
   const present = new Map(look.troubles.toReversed().map((trouble) => [trouble.key, trouble]));
   const repeatAfter = Math.min(REPEAT_MS, config.incidents.staleAfter / 3);
-  const [firing, ended]: [Tracked[], Tracked[]] = [[], []];
+  const firing: Tracked[] = [];
+  const ended: Tracked[] = [];
 
   for (const name of new Set([...present.keys(), ...tracked.keys()])) {
     const [before, trouble] = [tracked.get(name), present.get(name)];

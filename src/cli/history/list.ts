@@ -23,7 +23,16 @@ function jsonLine(incident: Incident, memo?: Memo): string {
   const { id, kind, state, severity, title, subject, alerts, firing, storm, permalink, openedAt, closedAt } =
     incident;
   return JSON.stringify({
-    ...{ id, kind, state, severity, title, subject, alerts, firing, storm, permalink },
+    id,
+    kind,
+    state,
+    severity,
+    title,
+    subject,
+    alerts,
+    firing,
+    storm,
+    permalink,
     openedAt: new Date(openedAt),
     closedAt: closedAt && new Date(closedAt),
     cause: memo?.cause,

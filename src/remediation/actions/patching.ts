@@ -107,7 +107,10 @@ export function patching<K extends Kind, P extends Step['params']>(
       const tried = await send(context, plan, object);
       const { title, pinned, basis, available, undo, warnings = [] } = plan;
       return {
-        ...{ title, pinned, basis, available },
+        title,
+        pinned,
+        basis,
+        available,
         fingerprint: fingerprintOf(object),
         expected: digest(patcher.view(tried)),
         result: fingerprintOf(tried),

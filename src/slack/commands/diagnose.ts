@@ -76,7 +76,10 @@ export async function diagnose(ask: Ask, services: Services, parentTs?: string):
   const wantsAnswer =
     order !== undefined || (!isName && services.investigator !== undefined && isErrand(text));
   const id = await incidents.openRequest({
-    ...{ subject, channel, since, parentTs },
+    subject,
+    channel,
+    since,
+    parentTs,
     userId: actor.userId,
     title: wantsAnswer ? `Request about ${path}` : `Triage of ${path}`,
     triage: !wantsAnswer,

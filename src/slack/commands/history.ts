@@ -20,7 +20,9 @@ export const history: SlashCommand = {
     const memos = found.slice(0, SHOWN);
     await reply(
       historyMessage({
-        ...{ memos, query: text, total: found.length },
+        memos,
+        query: text,
+        total: found.length,
         incidents: await services.incidents.getMany(memos.map(({ id }) => id)),
         recurring: recurringCauses(found),
         within: kept.length >= MOST_IN_ALL ? MOST_IN_ALL : undefined,

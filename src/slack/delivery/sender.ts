@@ -92,7 +92,10 @@ export function createSender(client: WebClient, redis: Redis, records: Records, 
     if (busy > 0) throw new Wait(busy);
     try {
       const record: SentRecord | undefined = (await records.all(incident.id))[item.key];
-      if (record?.state === 'posted') return await hold(0).then(() => record);
+      if (record?.state === 'posted') {
+        await hold(0);
+        return record;
+      }
       const where = { ...place, channel: await records.channelId(place.channel) };
       const found =
         record?.state === 'posting' && (await find(refOf(incident, item.key), where, record.at, item));

@@ -23,7 +23,7 @@ const FIXES: Record<string, string> = {
 export const fixedBy = ({ actions }: NonNullable<Memo['fix']>) =>
   actions.map((action) => FIXES[action] ?? action).join(', then ');
 
-/** "#12", as a link to its thread. */
+/** "incident 12", as a link to its thread. */
 export const incidentLink = (id: string, linked: readonly Incident[]) =>
   link(linked.find((one) => one.id === id)?.permalink, `incident ${id}`);
 

@@ -47,7 +47,9 @@ export function catalogueOf(
     const owner = ownerOf(labels, labels[namespaceLabel], workloads);
     if (!owner) continue;
     const key = `${owner.namespace ?? ''}/${owner.name}`;
-    if (!services.get(key)?.own.push(labels)) services.set(key, { owner, own: [labels] });
+    const service = services.get(key) ?? { owner, own: [] };
+    service.own.push(labels);
+    services.set(key, service);
     for (const use of SERVICE_LABELS.map((label) => useOf(labels, label)))
       users.set(use, (users.get(use) ?? new Set<string>()).add(key));
   }
