@@ -59,10 +59,14 @@ export function conclusionOf(entries: readonly Entry[]): Conclusion | undefined 
   );
 }
 
+/** The evidence that a cause cites, in its order. With no cause, all that was checked. */
+export function citedBy(cause: Cause | undefined, { evidence }: Report): Evidence[] {
+  return cause?.evidence.flatMap((id) => evidence.filter((item) => item.id === id)) ?? evidence;
+}
+
 /** All of a report's evidence, beginning with what the cause cites. */
-export function citedFirst({ evidence }: Report, cause?: Cause): Evidence[] {
-  const cited = cause?.evidence.flatMap((id) => evidence.filter((item) => item.id === id)) ?? [];
-  return [...new Set([...cited, ...evidence])];
+export function citedFirst(report: Report, cause?: Cause): Evidence[] {
+  return [...new Set([...citedBy(cause, report), ...report.evidence])];
 }
 
 /** The proposals that changed something. */

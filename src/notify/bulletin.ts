@@ -1,6 +1,7 @@
 import { pathOf } from '../alerts/subject.ts';
 import { DEFAULT_CLUSTER } from '../config/clusters.ts';
 import { leadingCause, type Report } from '../diagnosis/report.ts';
+import { citedBy } from '../history/record.ts';
 import type { Incident } from '../incidents/incident.ts';
 
 /** A report in plain words, for places other than Slack. Nothing in it is markup. */
@@ -34,8 +35,7 @@ export function findingOf(report: Report): string {
 
 export function bulletinOf(incident: Incident, report: Report): Bulletin {
   const cause = leadingCause(report);
-  const cited = cause?.evidence.flatMap((id) => report.evidence.find((item) => item.id === id) ?? []);
-  const evidence = (cited ?? report.evidence).slice(0, EVIDENCE_SHOWN);
+  const evidence = citedBy(cause, report).slice(0, EVIDENCE_SHOWN);
   const section = (title: string, texts: string[] = []) => ({
     title,
     items: texts.map((text) => ({ text })),

@@ -1,8 +1,10 @@
 import type { App, RespondFn } from '@slack/bolt';
 import { z } from 'zod';
+import type { Incident } from '../incidents/incident.ts';
 import { reasonOf, UserError } from '../platform/errors.ts';
 import { redact } from '../platform/redact.ts';
 import type { Person } from '../remediation/access.ts';
+import type { Scope } from '../remediation/scope.ts';
 import type { Services } from './services.ts';
 import { md, type Message, message, plain } from './views/blocks.ts';
 
@@ -35,14 +37,25 @@ export async function carryOut(
   }
 }
 
-/** Throws the reason, for `carryOut` to show, unless the person may ask about this cluster and namespace. */
+/**
+ * Throws the reason, for `carryOut` to show, unless the person may ask about this cluster and namespace.
+ * `anywhere` turns away only those who may read nothing at all; what the others see is checked place by place.
+ */
 export async function requireResponder(
   actor: Person,
-  scope: { cluster: string; namespace?: string },
+  place: Scope | 'anywhere',
   { access }: Services,
 ): Promise<void> {
-  const decision = await access.check(actor, 'responder', scope);
+  const decision = await access.check(actor, 'responder', place);
   if (!decision.allowed) throw new UserError(decision.reason, decision.message);
+}
+
+/** The incident that a button or command names, if the person may act on it. */
+export async function incidentFor(actor: Person, id: string, services: Services): Promise<Incident> {
+  const incident = await services.incidents.get(id);
+  if (!incident) throw new UserError('unknown-incident', 'That incident is no longer kept.');
+  await requireResponder(actor, incident.subject, services);
+  return incident;
 }
 
 /** Answers through an interaction's `response_url`, which works where the bot is not a member. */

@@ -3,6 +3,7 @@ import type { Alert } from '../../alerts/alert.ts';
 import { pathOf } from '../../alerts/subject.ts';
 import { type Cause, leadingCause, type Report } from '../../diagnosis/report.ts';
 import type { Evidence } from '../../evidence/evidence.ts';
+import { citedBy } from '../../history/record.ts';
 import { clip, count, formatDuration, listSome } from '../../platform/text.ts';
 
 interface View {
@@ -68,11 +69,11 @@ function fixOf({ fix }: Cause): string[] {
 
 /** A report for a person at a terminal, in the order of the Slack reply. */
 export function formatReport(report: Report, { alerts = [], showCluster, colour }: View = {}): string {
-  const { subject, causes, evidence, changes, gaps, runbook, investigation } = report;
+  const { subject, causes, changes, gaps, runbook, investigation } = report;
   const cause = leadingCause(report);
   const agrees = investigation?.status === 'answered' && investigation.agrees;
   const others = causes.filter((one, index) => one !== cause && !(agrees && index === 0));
-  const shown = cause?.evidence.flatMap((id) => evidence.filter((item) => item.id === id)) ?? evidence;
+  const shown = citedBy(cause, report);
   const names = listSome([...new Set(alerts.map(({ name }) => name))]);
   const title = [showCluster ? subject.cluster : '', pathOf(subject), names].filter(Boolean).join(' · ');
   const ago = (at: number) => formatDuration(Math.max(1000, Date.now() - at));

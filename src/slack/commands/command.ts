@@ -1,4 +1,3 @@
-import { UserError } from '../../platform/errors.ts';
 import type { Interaction } from '../interaction.ts';
 import type { Services } from '../services.ts';
 
@@ -18,13 +17,4 @@ export interface SlashCommand {
   usage: string;
   summary: string;
   run: (ask: Ask, services: Services) => Promise<void>;
-}
-
-/** Turns away whoever may read nothing at all. What the others see is then checked place by place. */
-export async function requireSomeRole(
-  { actor }: Pick<Interaction, 'actor'>,
-  { access }: Services,
-): Promise<void> {
-  const decision = await access.check(actor, 'responder');
-  if (!decision.allowed) throw new UserError(decision.reason, decision.message);
 }

@@ -13,7 +13,7 @@ import { utcOffsetOf } from '../profile.ts';
 import type { Services } from '../services.ts';
 import { link, md, message } from '../views/blocks.ts';
 import { noSubjectMessage } from '../views/help.ts';
-import { type Ask, requireSomeRole } from './command.ts';
+import type { Ask } from './command.ts';
 
 /** `NAMESPACE/WORKLOAD` or `NAMESPACE/`, which need no look at the cluster. */
 function spelledOut(text: string): Omit<Subject, 'cluster'> | undefined {
@@ -60,7 +60,7 @@ async function subjectIn(words: string, ask: Ask, services: Services): Promise<S
 export async function diagnose(ask: Ask, services: Services, parentTs?: string): Promise<void> {
   const { actor, channel, reply } = ask;
   const { incidents, client } = services;
-  await requireSomeRole(ask, services);
+  await requireResponder(actor, 'anywhere', services);
   const text = clip(redact(ask.text), MAX_QUESTION);
   const isName = !/\s/.test(text);
   const order = changeRequestIn(text);

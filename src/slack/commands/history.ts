@@ -2,8 +2,9 @@ import { recurringCauses } from '../../history/recurrence.ts';
 import { searchMemos } from '../../history/search.ts';
 import { INDEX, memosIn, MOST_IN_ALL } from '../../history/store.ts';
 import { sightOf } from '../../pipeline/sight.ts';
+import { requireResponder } from '../interaction.ts';
 import { historyMessage } from '../views/history.ts';
-import { requireSomeRole, type SlashCommand } from './command.ts';
+import type { SlashCommand } from './command.ts';
 
 const SHOWN = 10;
 
@@ -12,7 +13,7 @@ export const history: SlashCommand = {
   usage: '[TEXT]',
   summary: 'List past incidents, or search them by workload, alert, cause or fix.',
   async run(ask, services) {
-    await requireSomeRole(ask, services);
+    await requireResponder(ask.actor, 'anywhere', services);
     const { actor, text, reply } = ask;
     const kept = await memosIn(services.redis, INDEX.all);
     const readable = await sightOf(actor, services).only(kept, ({ subject }) => subject);

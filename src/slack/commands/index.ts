@@ -7,4 +7,4 @@ import { scan } from './scan.ts';
 import { status } from './status.ts';
 
 /** The subcommands of `/triage`, in the order of its help. */
-export const commands: SlashCommand[] = [status, history, postmortem, scan, run, freeze, unfreeze];
+export const commands: SlashCommand[] = [status, run, history, postmortem, scan, freeze, unfreeze];

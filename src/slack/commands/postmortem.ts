@@ -3,13 +3,12 @@ import { INDEX, memosIn } from '../../history/store.ts';
 import { sightOf } from '../../pipeline/sight.ts';
 import { UserError } from '../../platform/errors.ts';
 import { putForJob } from '../follow-up.ts';
-import type { Interaction } from '../interaction.ts';
-import { incidentFor } from '../listeners/incidents.ts';
+import { incidentFor, type Interaction, requireResponder } from '../interaction.ts';
 import { namesOf } from '../profile.ts';
 import type { Services } from '../services.ts';
 import { link, md, message } from '../views/blocks.ts';
 import { nameOf } from '../views/incident.ts';
-import { type Ask, requireSomeRole, type SlashCommand } from './command.ts';
+import type { Ask, SlashCommand } from './command.ts';
 
 const MOST_CONSIDERED = 200;
 
@@ -63,7 +62,7 @@ export const postmortem: SlashCommand = {
   usage: '[INCIDENT]',
   summary: 'Write the report of an incident; by default, the last one resolved here.',
   async run(ask, services) {
-    await requireSomeRole(ask, services);
+    await requireResponder(ask.actor, 'anywhere', services);
     const id = /^(?:incident\s+)?#?(\d+)$/i.exec(ask.text)?.[1];
     if (id === undefined && ask.text !== '')
       throw new UserError(

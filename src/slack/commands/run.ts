@@ -1,5 +1,5 @@
-import { UserError } from '../../platform/errors.ts';
 import { titleOf } from '../../remediation/proposal.ts';
+import { requireResponder } from '../interaction.ts';
 import { codeBlock, join, link, md, message, section } from '../views/blocks.ts';
 import { runHelpMessage } from '../views/proposal-help.ts';
 import type { SlashCommand } from './command.ts';
@@ -8,10 +8,10 @@ export const run: SlashCommand = {
   name: 'run',
   usage: 'scale shop/checkout replicas=5',
   summary: 'Propose a change for approval. With nothing after it, lists the allowed actions.',
-  async run({ actor, text, cluster, channel, reply }, { gate, access, config, incidents }) {
+  async run({ actor, text, cluster, channel, reply }, services) {
+    const { gate, config, incidents } = services;
     if (text === '' || text.toLowerCase() === 'help') {
-      const decision = await access.check(actor, 'responder');
-      if (!decision.allowed) throw new UserError(decision.reason, decision.message);
+      await requireResponder(actor, 'anywhere', services);
       const allowed = config.allow.flatMap((rule) => rule.actions);
       return reply(runHelpMessage(gate.catalogue.filter(({ name }) => allowed.includes(name))));
     }

@@ -1,6 +1,7 @@
 import { loadDesk } from '../desk.ts';
+import { requireResponder } from '../interaction.ts';
 import { statusMessage } from '../views/desk.ts';
-import { requireSomeRole, type SlashCommand } from './command.ts';
+import type { SlashCommand } from './command.ts';
 import { diagnose } from './diagnose.ts';
 
 export const status: SlashCommand = {
@@ -10,7 +11,7 @@ export const status: SlashCommand = {
   async run(ask, services) {
     // "status of checkout" is a question about checkout.
     if (ask.text !== '') return diagnose({ ...ask, text: `status ${ask.text}` }, services);
-    await requireSomeRole(ask, services);
+    await requireResponder(ask.actor, 'anywhere', services);
     await ask.reply(statusMessage(await loadDesk(ask.actor, services)));
   },
 };

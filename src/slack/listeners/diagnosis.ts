@@ -9,12 +9,11 @@ import { clip } from '../../platform/text.ts';
 import type { Person } from '../../remediation/access.ts';
 import { requestPostmortem } from '../commands/postmortem.ts';
 import { putForJob } from '../follow-up.ts';
-import { carryOut, onClick } from '../interaction.ts';
+import { carryOut, incidentFor, onClick } from '../interaction.ts';
 import type { Services } from '../services.ts';
 import type { Message } from '../views/blocks.ts';
 import { evidenceModal } from '../views/evidence.ts';
 import { correctionModal, MAX_CORRECTION } from '../views/feedback.ts';
-import { incidentFor } from './incidents.ts';
 
 type Feedback = Pick<EntryOf<'feedback'>, 'diagnosis' | 'verdict' | 'correction'>;
 

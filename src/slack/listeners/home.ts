@@ -2,15 +2,14 @@ import type { App } from '@slack/bolt';
 import { reasonOf, UserError } from '../../platform/errors.ts';
 import { redact } from '../../platform/redact.ts';
 import type { Person } from '../../remediation/access.ts';
-import { requireSomeRole } from '../commands/command.ts';
 import { loadDesk } from '../desk.ts';
-import { onClick } from '../interaction.ts';
+import { onClick, requireResponder } from '../interaction.ts';
 import type { Services } from '../services.ts';
 import { homeBlocks, homeRefusal } from '../views/desk.ts';
 
 /** A refusal or failure replaces the tab too, so that it never goes on showing what was true, or allowed, before. */
 async function publish(actor: Person, services: Services): Promise<void> {
-  const blocks = await requireSomeRole({ actor }, services)
+  const blocks = await requireResponder(actor, 'anywhere', services)
     .then(async () => homeBlocks(await loadDesk(actor, services)))
     .catch((error: unknown) => {
       const reason = redact(reasonOf(error));

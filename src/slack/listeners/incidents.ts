@@ -1,9 +1,6 @@
 import type { App } from '@slack/bolt';
-import type { Incident } from '../../incidents/incident.ts';
 import type { Decision } from '../../incidents/store.ts';
-import { UserError } from '../../platform/errors.ts';
-import type { Person } from '../../remediation/access.ts';
-import { onClick, requireResponder } from '../interaction.ts';
+import { incidentFor, onClick } from '../interaction.ts';
 import type { Services } from '../services.ts';
 import { message } from '../views/blocks.ts';
 import { GROUPS_IN_A_PAGE, groupsPage } from '../views/storm.ts';
@@ -13,14 +10,6 @@ const UNCHANGED: Record<Decision, string> = {
   resolve: 'That incident is already closed.',
   promote: 'That group already has a thread.',
 };
-
-/** The incident that a button names, if the person may act on it. */
-export async function incidentFor(actor: Person, id: string, services: Services): Promise<Incident> {
-  const incident = await services.incidents.get(id);
-  if (!incident) throw new UserError('unknown-incident', 'That incident is no longer kept.');
-  await requireResponder(actor, incident.subject, services);
-  return incident;
-}
 
 /** The buttons on root messages. */
 export function listenForIncidents(app: App, services: Services): void {

@@ -9,11 +9,10 @@ import { commands } from '../commands/index.ts';
 import { postmortem, requestPostmortem } from '../commands/postmortem.ts';
 import { status } from '../commands/status.ts';
 import { askInThread, MAX_QUESTION } from '../follow-up.ts';
-import { carryOut } from '../interaction.ts';
+import { carryOut, incidentFor } from '../interaction.ts';
 import { utcOffsetOf } from '../profile.ts';
 import type { Services } from '../services.ts';
 import { helpMessage } from '../views/help.ts';
-import { incidentFor } from './incidents.ts';
 
 /** Slack's last retry of an event comes after five minutes. */
 const REMEMBER_EVENT_MS = 3_600_000;

@@ -1,6 +1,5 @@
 import type { EntryOf } from '../../incidents/entry.ts';
-import { clip } from '../../platform/text.ts';
-import { actions, bullets, context, md, type Message, message, section } from './blocks.ts';
+import { actions, bullets, context, md, message, type Message, oneLine, section } from './blocks.ts';
 import { evidenceButton, gapsLine } from './evidence.ts';
 import type { Thread } from './thread-state.ts';
 import { usageOf } from './triage.ts';
@@ -12,7 +11,7 @@ export function answerMessage(
   { key, text: asked, answer }: EntryOf<'question'>,
   { incident }: Thread,
 ): Message {
-  const quoted = clip(asked.replace(/\s+/g, ' '), 120);
+  const quoted = oneLine(asked, 120);
   if (answer.status === 'running')
     return message(`Working on: ${quoted}`, [context(md`⏳ ${answer.progress}…`, `“${quoted}”`)]);
 

@@ -34,6 +34,8 @@ export function join(parts: readonly Part[], separator = '\n'): Markup {
   return { markup: parts.map(render).filter(Boolean).join(separator) };
 }
 
+export const oneLine = (text: string, max: number) => clip(text.replace(/\s+/g, ' ').trim(), max);
+
 export const bullets = (items: readonly Part[]) => join(items.filter(Boolean).map((item) => md`• ${item}`));
 
 export const code = (text: string) => md`\`${clip(text.replaceAll('`', "'").replace(/\s+/g, ' '), 500)}\``;
@@ -46,6 +48,11 @@ export function codeBlock(text: string, max = 2000): Markup {
 export function mention(id: string): Markup {
   if (/^[UW][A-Z0-9]+$/.test(id)) return { markup: `<@${id}>` };
   return /^S[A-Z0-9]+$/.test(id) ? { markup: `<!subteam^${id}>` } : md`${id}`;
+}
+
+export function mentions(people: readonly { userId: string }[], separator = ' and '): Markup {
+  const each = people.map(({ userId }) => mention(userId));
+  return join(each, separator);
 }
 
 export function channelLink(channel: string): Markup {

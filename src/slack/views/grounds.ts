@@ -1,6 +1,7 @@
 import { pathOf } from '../../alerts/subject.ts';
 import type { Cause, Change, Report } from '../../diagnosis/report.ts';
 import type { Evidence } from '../../evidence/evidence.ts';
+import { citedBy } from '../../history/record.ts';
 import type { Incident } from '../../incidents/incident.ts';
 import { clip, formatDuration } from '../../platform/text.ts';
 import { codeBlock, join, type Markup, md } from './blocks.ts';
@@ -18,10 +19,11 @@ function quoted({ summary, detail = '' }: Evidence): Markup {
 }
 
 /** What the cause cites; with no cause, what concerns the subject itself comes first. */
-function citedBy(cause: Cause | undefined, { evidence, subject: { name } }: Report): Evidence[] {
-  if (cause) return cause.evidence.flatMap((id) => evidence.filter((item) => item.id === id));
+function mostTelling(cause: Cause | undefined, report: Report): Evidence[] {
+  if (cause) return citedBy(cause, report);
+  const { name } = report.subject;
   const isOwn = ({ summary }: Evidence) => Number(name !== undefined && summary.includes(name));
-  return evidence.toSorted((a, b) => isOwn(b) - isOwn(a));
+  return report.evidence.toSorted((a, b) => isOwn(b) - isOwn(a));
 }
 
 function changeLine(
@@ -43,7 +45,7 @@ export function groundsOf(
   const changes = report.changes
     .filter(({ object }) => !cause?.object || pathOf(object) === pathOf(cause.object))
     .slice(0, CHANGES_SHOWN);
-  const shown = citedBy(cause, report)
+  const shown = mostTelling(cause, report)
     .filter((item) => !changes.some(({ summary }) => item.summary.endsWith(`: ${summary}`)))
     .slice(0, EVIDENCE_SHOWN);
   const telling = shown.find(({ detail }) => detail);

@@ -3,10 +3,6 @@ import { listSome } from '../../platform/text.ts';
 import type { SlashCommand } from '../commands/command.ts';
 import { code, context, join, md, type Message, message, section } from './blocks.ts';
 
-/** The most used first. Any others follow. */
-const ORDER = ['status', 'run', 'history', 'postmortem', 'scan'];
-const placeOf = ({ name }: SlashCommand) => (ORDER.includes(name) ? ORDER.indexOf(name) : ORDER.length);
-
 export function helpMessage(commands: readonly SlashCommand[], clusters: readonly string[]): Message {
   const line = (usage: string, summary: string) => md`${code(`/triage ${usage}`.trim())}  ${summary}`;
   return message('How to use Greenlight', [
@@ -15,9 +11,7 @@ export function helpMessage(commands: readonly SlashCommand[], clusters: readonl
         line('shop/checkout', 'Diagnose a workload.'),
         line('shop', 'Find what is broken in a namespace.'),
         line('checkout is slow since 4pm', 'Investigate, in your own words.'),
-        ...commands
-          .toSorted((a, b) => placeOf(a) - placeOf(b))
-          .map(({ name, usage, summary }) => line(`${name} ${usage}`, summary)),
+        ...commands.map(({ name, usage, summary }) => line(`${name} ${usage}`, summary)),
       ]),
     ),
     section(

@@ -12,8 +12,9 @@ import {
   link,
   type Markup,
   md,
-  type Message,
   message,
+  type Message,
+  oneLine,
   section,
   time,
 } from './blocks.ts';
@@ -29,7 +30,7 @@ export const inCluster = ({ cluster }: { cluster: string }) =>
 function causeOf(memo: Memo): string | undefined {
   const correction = correctionOf(memo);
   if (memo.cause) return `${clip(memo.cause.summary, 160)}${isConfirmed(memo) ? ' (confirmed)' : ''}`;
-  if (correction) return `According to a person: ${clip(correction.replace(/\s+/g, ' '), 160)}`;
+  if (correction) return `According to a person: ${oneLine(correction, 160)}`;
   return memo.verdicts.some(({ verdict }) => verdict === 'wrong')
     ? 'The diagnosis was marked wrong.'
     : undefined;

@@ -14,6 +14,8 @@ import {
   type Markup,
   md,
   mention,
+  mentions,
+  oneLine,
   section,
   time,
 } from './blocks.ts';
@@ -30,7 +32,7 @@ export function iconOf({ kind, state, severity }: Incident): string {
 /** "shop/checkout: KubePodCrashLooping". */
 export function nameOf({ kind, subject, title }: Incident): string {
   const path = kind === 'request' ? '' : pathOf(subject);
-  return clip(`${path && `${path}: `}${title}`.replace(/\s+/g, ' '), 200);
+  return oneLine(path ? `${path}: ${title}` : title, 200);
 }
 
 /** "Deployment shop/checkout". */
@@ -58,8 +60,7 @@ function fixLine(proposals: Proposal[]): Markup | undefined {
     return md`🚦 A fix is waiting for approval in the thread.`;
   const last = proposals.findLast(({ startedAt }) => startedAt !== undefined);
   if (last?.verdict !== 'recovered') return undefined;
-  const approvers = last.approvals.map(({ userId }) => mention(userId));
-  return md`*Fix:* ${clip(titleOf(last), 300)}, approved by ${join(approvers, ' and ')}.`;
+  return md`*Fix:* ${clip(titleOf(last), 300)}, approved by ${mentions(last.approvals)}.`;
 }
 
 /** The cause and its fix, for the channel, so that nobody has to open the thread to learn them. */

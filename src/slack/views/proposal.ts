@@ -16,8 +16,9 @@ import {
   join,
   md,
   mention,
-  type Message,
+  mentions,
   message,
+  type Message,
   plain,
   section,
   time,
@@ -50,11 +51,7 @@ export const approversOf = ({ approvers }: Proposal) =>
 
 function approvalsLine(proposal: Proposal) {
   const { state, approvals, needs, approvers, decidedBy, expiresAt } = proposal;
-  const names = join(
-    approvals.map(({ userId }) => mention(userId)),
-    ' and ',
-  );
-  const approved = approvals.length > 0 && md`Approved by ${names}.`;
+  const approved = approvals.length > 0 && md`Approved by ${mentions(approvals)}.`;
   if (state !== 'pending') {
     const isUnchanged = proposal.steps.every((step) => step.state === 'waiting') && !isWaiting(proposal);
     const rejected = decidedBy !== undefined && md`Rejected by ${mention(decidedBy)}.`;
@@ -145,10 +142,7 @@ export function setbackMessage(proposal: Proposal): Message | undefined {
   if (!['not-recovered', 'worse', 'failed', 'unknown', 'blocked'].includes(ending)) return undefined;
   const [icon, label] = STATES[ending];
   const why = note ?? steps.findLast((step) => step.detail)?.detail;
-  const people = join(
-    approvals.map(({ userId }) => mention(userId)),
-    ' ',
-  );
+  const people = mentions(approvals, ' ');
   const undo = undoSteps(proposal).length > 0 && 'Its card offers Undo.';
   return message(join([md`${icon} *${label}:* ${titleOf(proposal)}.`, why, undo, people], ' '));
 }

@@ -1,6 +1,6 @@
 import type { Alert } from '../../alerts/alert.ts';
 import { type Incident, isFlapping } from '../../incidents/incident.ts';
-import { clip, count } from '../../platform/text.ts';
+import { count } from '../../platform/text.ts';
 import {
   context,
   join,
@@ -8,8 +8,9 @@ import {
   type Markup,
   md,
   mention,
-  type Message,
   message,
+  type Message,
+  oneLine,
   section,
   time,
 } from './blocks.ts';
@@ -18,7 +19,6 @@ import type { Thread } from './thread-state.ts';
 
 const NAMES_SHOWN = 5;
 const LONG_AGO_MS = 12 * 3_600_000;
-const oneLine = (text: string, max: number) => clip(text.replace(/\s+/g, ' ').trim(), max);
 
 /** The names of the alerts besides the one in the headline. Those that have resolved are struck out. */
 function othersOf(alerts: Alert[], title: string): Markup | undefined {

@@ -11,8 +11,9 @@ import {
   type Markup,
   md,
   mention,
-  type Message,
+  mentions,
   message,
+  type Message,
   section,
 } from './blocks.ts';
 import { feedbackLine } from './feedback.ts';
@@ -21,11 +22,7 @@ import type { Thread } from './thread-state.ts';
 const CHANGES_SHOWN = 3;
 
 function changeLine(proposal: Proposal): Markup {
-  const approvers = join(
-    proposal.approvals.map(({ userId }) => mention(userId)),
-    ' and ',
-  );
-  return md`*Change:* ${titleOf(proposal)} (approved by ${approvers}; ${outcomeOf(proposal)})`;
+  return md`*Change:* ${titleOf(proposal)} (approved by ${mentions(proposal.approvals)}; ${outcomeOf(proposal)})`;
 }
 
 /** What a reader who comes late needs: how long it took, why, and what was done. */
