@@ -2,8 +2,8 @@ import type { Command } from 'commander';
 import { findConfigFile } from '../config/load.ts';
 import { UserError } from '../platform/errors.ts';
 import { readTextFile } from '../platform/text-file.ts';
+import { clustersFor } from './clusters.ts';
 import { contextOf } from './context.ts';
-import { clustersFor } from './scan.ts';
 
 async function run(options: { cluster?: string }, command: Command): Promise<void> {
   const { config } = contextOf(command);

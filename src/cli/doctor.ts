@@ -45,6 +45,6 @@ async function doctor(_options: unknown, command: Command): Promise<void> {
 export function registerDoctor(program: Command): void {
   program
     .command('doctor')
-    .description('check Slack, Redis, each cluster and the model, and say how to fix what is wrong')
+    .description('Check Slack, Redis, each cluster and the model, and say how to fix what is wrong.')
     .action(doctor);
 }

@@ -54,6 +54,6 @@ function init(_options: unknown, command: Command): void {
 export function registerInit(program: Command): void {
   program
     .command('init')
-    .description('write a commented config and .env, and print the link that creates the Slack app')
+    .description('Write a commented config and .env, and print the link that creates the Slack app.')
     .action(init);
 }

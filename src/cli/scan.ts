@@ -1,23 +1,11 @@
 import type { Command } from 'commander';
 import { isNamespaceName, pathOf } from '../alerts/subject.ts';
-import type { Config } from '../config/config.ts';
-import type { Cluster } from '../evidence/cluster.ts';
 import { reasonOf, UserError } from '../platform/errors.ts';
-import { clip, listSome } from '../platform/text.ts';
+import { clip } from '../platform/text.ts';
 import type { ScanRun } from '../watch/scan-log.ts';
+import { clustersFor } from './clusters.ts';
 import { contextOf } from './context.ts';
-
-/** The cluster that `--cluster` names, or else all. */
-export async function clustersFor(config: Config, name?: string): Promise<Cluster[]> {
-  const { connectClusters } = await import('../evidence/cluster.ts');
-  const all = connectClusters(config);
-  const chosen = [...all.values()].filter((cluster) => cluster.name === (name ?? cluster.name));
-  if (chosen.length > 0) return chosen;
-  throw new UserError(
-    'unknown-cluster',
-    `there is no cluster "${name ?? ''}"; the config has ${listSome([...all.keys()], 10)}`,
-  );
-}
+import { printable, toJsonLine } from './terminal.ts';
 
 const linesOf = ({ findings, gaps }: ScanRun) => [
   ...findings.map(
@@ -38,12 +26,11 @@ async function run(
       `${JSON.stringify(clip(namespace, 80))} is not the name of a namespace`,
     );
   const { config, log } = contextOf(command);
-  const [clusters, { describeScan, scan }, { recordScan }, { withRedis }, { printable }] = await Promise.all([
+  const [clusters, { describeScan, scan }, { recordScan }, { withRedis }] = await Promise.all([
     clustersFor(config, options.cluster),
     import('../watch/scan/scan.ts'),
     import('../watch/scan-log.ts'),
     import('./with-redis.ts'),
-    import('./triage/format.ts'),
   ]);
 
   const runs = await Promise.all(
@@ -51,7 +38,7 @@ async function run(
   );
   for (const one of runs) {
     const title = `${config.clusters.length > 1 ? `${one.cluster}: ` : ''}${describeScan(one)}`;
-    console.log((options.json ? [JSON.stringify(one)] : [title, ...linesOf(one)]).map(printable).join('\n'));
+    console.log(options.json ? toJsonLine(one) : [title, ...linesOf(one)].map(printable).join('\n'));
   }
   await withRedis(config, log, (redis) =>
     Promise.all(runs.map((one) => recordScan(redis, one, config.watch.scan.retention))),

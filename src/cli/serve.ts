@@ -5,7 +5,7 @@ import { contextOf } from './context.ts';
 export function registerServe(program: Command): void {
   program
     .command('serve')
-    .description('run the bot')
+    .description('Run the bot.')
     .addOption(
       new Option('--role <role>', 'intake takes webhooks; worker does everything else')
         .choices(['intake', 'worker', 'all'])

@@ -9,7 +9,9 @@ import type { Incident } from '../../incidents/incident.ts';
 import { createIncidentReader } from '../../incidents/reader.ts';
 import { UserError } from '../../platform/errors.ts';
 import { clip, formatDuration } from '../../platform/text.ts';
+import { clusterNamed } from '../clusters.ts';
 import { contextOf } from '../context.ts';
+import { toJsonLine, toTable } from '../terminal.ts';
 import { withRedis } from '../with-redis.ts';
 
 export interface ListOptions extends Filter {
@@ -22,7 +24,7 @@ const HEAD = ['ID', 'OPENED (UTC)', 'STATE', 'SEVERITY', 'LASTED', 'SERVICE', 'C
 function jsonLine(incident: Incident, memo?: Memo): string {
   const { id, kind, state, severity, title, subject, alerts, firing, storm, permalink, openedAt, closedAt } =
     incident;
-  return JSON.stringify({
+  return toJsonLine({
     id,
     kind,
     state,
@@ -52,43 +54,25 @@ function rowOf(
   );
 }
 
-function printTable(rows: string[][]): void {
-  const widths = HEAD.map((_, column) =>
-    rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0),
-  );
-  for (const row of rows)
-    console.log(
-      row
-        .map((cell, column) => cell.padEnd(widths[column] ?? 0))
-        .join('  ')
-        .trimEnd(),
-    );
-}
-
 export async function listIncidents(
   { limit, json, ...filter }: ListOptions,
   command: Command,
 ): Promise<void> {
   const { config, log } = contextOf(command);
-  const clusters = config.clusters.map(({ name }) => name);
-  if (filter.cluster !== undefined && !clusters.includes(filter.cluster))
-    throw new UserError(
-      'unknown-cluster',
-      `there is no cluster ${filter.cluster}; the config has ${clusters.join(', ')}`,
-    );
+  const cluster = filter.cluster === undefined ? undefined : clusterNamed(filter.cluster, config);
   if ((filter.since ?? 0) > (filter.until ?? Infinity))
     throw new UserError('empty-window', '--since is later than --until');
 
   await withRedis(config, log, async (redis) => {
     const rows = [HEAD];
     let listed = 0;
-    for await (const incident of findIncidents(createIncidentReader(redis), filter)) {
+    for await (const incident of findIncidents(createIncidentReader(redis), { ...filter, cluster })) {
       if (++listed > limit) break;
       const [memo] = incident.storm ? [] : await memosOf(redis, [incident.id]);
       if (json) console.log(jsonLine(incident, memo));
       else rows.push(rowOf(incident, memo));
     }
-    if (rows.length > 1) printTable(rows);
+    if (rows.length > 1) console.log(toTable(rows));
     if (listed === 0) console.error('No incident matches.');
     if (listed > limit) console.error(`Only the newest ${limit} are listed; --limit lists more.`);
   });

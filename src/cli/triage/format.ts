@@ -1,10 +1,12 @@
-import { stripVTControlCharacters, styleText } from 'node:util';
+import { styleText } from 'node:util';
 import type { Alert } from '../../alerts/alert.ts';
 import { pathOf } from '../../alerts/subject.ts';
+import { ago } from '../../diagnosis/facts.ts';
 import { type Cause, leadingCause, type Report } from '../../diagnosis/report.ts';
 import type { Evidence } from '../../evidence/evidence.ts';
 import { citedBy } from '../../history/record.ts';
 import { clip, count, formatDuration, listSome } from '../../platform/text.ts';
+import { printable } from '../terminal.ts';
 
 interface View {
   alerts?: readonly Alert[];
@@ -14,12 +16,6 @@ interface View {
 
 const EVIDENCE_SHOWN = 6;
 const DETAIL_LINES = 8;
-
-/** One line that cannot move the cursor, retitle the window or reverse the text around it. */
-export const printable = (text: string): string =>
-  stripVTControlCharacters(text)
-    .replace(/[\t\n\r\u2028\u2029]+/g, ' ')
-    .replace(/[\p{Cc}\p{Bidi_Control}]/gu, '');
 
 const excerpt = (text: string, lead: string) =>
   text
@@ -76,7 +72,7 @@ export function formatReport(report: Report, { alerts = [], showCluster, colour 
   const shown = citedBy(cause, report);
   const names = listSome([...new Set(alerts.map(({ name }) => name))]);
   const title = [showCluster ? subject.cluster : '', pathOf(subject), names].filter(Boolean).join(' · ');
-  const ago = (at: number) => formatDuration(Math.max(1000, Date.now() - at));
+  const affected = cause?.affected.map(({ name }) => name) ?? [];
 
   const sections: [string, string[]][] = [
     verdictOf(cause, report),
@@ -85,21 +81,11 @@ export function formatReport(report: Report, { alerts = [], showCluster, colour 
       'What changed',
       changes.map(
         ({ object, revision, at, summary }) =>
-          `- ${object.name} revision ${revision}, ${ago(at)} ago: ${summary}`,
+          `- ${object.name} revision ${revision}, ${ago(at, Date.now())}: ${summary}`,
       ),
     ],
     [cause ? 'Evidence' : 'Checked', shown.slice(0, EVIDENCE_SHOWN).flatMap(evidenceLines)],
-    [
-      'Also affected',
-      cause?.affected.length
-        ? [
-            listSome(
-              cause.affected.map(({ name }) => name),
-              10,
-            ),
-          ]
-        : [],
-    ],
+    ['Also affected', affected.length > 0 ? [listSome(affected, 10)] : []],
     ['Next steps', cause?.nextSteps.map((step, index) => `${index + 1}. ${step}`) ?? []],
     ['Action that fits (not run)', cause ? fixOf(cause) : []],
     ['Also found', others.map((one) => `- ${one.summary} (${one.code}, ${one.confidence})`)],

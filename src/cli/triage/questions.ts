@@ -3,7 +3,8 @@ import { readAlertFile } from '../../alerts/file.ts';
 import { isNamespaceName, isObjectName, type Subject } from '../../alerts/subject.ts';
 import type { Config } from '../../config/config.ts';
 import { UserError } from '../../platform/errors.ts';
-import { clip, listSome } from '../../platform/text.ts';
+import { clip } from '../../platform/text.ts';
+import { clusterNamed } from '../clusters.ts';
 
 export interface TriageOptions {
   alert?: string;
@@ -17,14 +18,6 @@ export interface TriageOptions {
 export interface Asked {
   subject: Subject;
   alerts: Alert[];
-}
-
-function clusterNamed(name: string | undefined, { clusters }: Config): string {
-  const names = clusters.map((cluster) => cluster.name);
-  const chosen = name ?? (names.length === 1 ? names[0] : undefined);
-  if (chosen !== undefined && names.includes(chosen)) return chosen;
-  const problem = name === undefined ? 'say which cluster with --cluster' : `there is no cluster "${name}"`;
-  throw new UserError('unknown-cluster', `${problem}; the config has ${listSome(names, 10)}`);
 }
 
 const invalid = (text: string, what: string) =>

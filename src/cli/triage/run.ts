@@ -8,9 +8,11 @@ import type { Logger } from '../../platform/log.ts';
 import { loadRunbooks, type Runbooks } from '../../runbooks/library.ts';
 import { triageByRules } from '../../triage/rules.ts';
 import { contextOf } from '../context.ts';
-import { formatReport, printable } from './format.ts';
+import { printable, toJsonLine } from '../terminal.ts';
+import { formatReport } from './format.ts';
 import { questionsOf, type TriageOptions } from './questions.ts';
 
+const hasColour = () => process.stdout.isTTY && process.stdout.hasColors();
 const note = (text: string) => console.error(printable(text));
 
 /** The investigator and the actions take longer to load than the rules take to run. */
@@ -62,12 +64,3 @@ export async function runTriage(target: string | undefined, options: TriageOptio
   }
   if (failure) throw failure;
 }
-
-const hasColour = () => process.stdout.isTTY && process.stdout.hasColors();
-
-/** JSON escapes only the first 32 control characters, and terminals obey others too. */
-const toJsonLine = (report: Report) =>
-  JSON.stringify(report).replace(
-    /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu,
-    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
