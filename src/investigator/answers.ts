@@ -1,9 +1,8 @@
 import { z } from 'zod';
+import { oneOf } from '../config/values.ts';
 import { jsonSchemaOf, problemsOf } from './json-schema.ts';
 
 // Strict mode makes a model fill in every field. The defaults are for servers that enforce nothing.
-const word = <const T extends readonly [string, ...string[]]>(words: T) =>
-  z.preprocess((value) => (typeof value === 'string' ? value.toLowerCase() : value), z.enum(words));
 const sentence = z.string().trim().min(1);
 const strings = z.array(z.string()).default([]);
 
@@ -38,13 +37,13 @@ const verdictSchema = z.object({
       summary: sentence,
       code: z.string(),
       object: object.nullable().default(null),
-      confidence: word(['high', 'medium', 'low']),
+      confidence: oneOf(['high', 'medium', 'low']),
       nextSteps: strings,
       fix,
     })
     .nullable(),
   blastRadius: z.string().default(''),
-  urgency: word(['now', 'soon', 'later']),
+  urgency: oneOf(['now', 'soon', 'later']),
 });
 export type Verdict = z.infer<typeof verdictSchema>;
 

@@ -1,13 +1,13 @@
 import type { Config } from '../config/config.ts';
 import type { McpServer } from '../config/investigator.ts';
 import { count, formatDuration } from '../platform/text.ts';
+import type { createAllowances } from './allowance.ts';
 import { PROSE } from './answers.ts';
 import { converse } from './conversation.ts';
 import { DEPTHS } from './depth.ts';
 import { cleaned } from './grounding.ts';
 import type { Mcp } from './mcp/servers.ts';
 import type { Check } from './requests.ts';
-import type { createAllowances } from './allowance.ts';
 
 type Allowances = ReturnType<typeof createAllowances>;
 

@@ -1,4 +1,5 @@
 import type { Alert } from '../alerts/alert.ts';
+import { cleanLine } from '../alerts/clean.ts';
 import { type ObjectRef, pathOf } from '../alerts/subject.ts';
 import type { Cause, Report } from '../diagnosis/report.ts';
 import type { Evidence } from '../evidence/evidence.ts';
@@ -20,11 +21,10 @@ const READ_DETAIL = 2000;
 const RULES_DETAIL = 700;
 
 // Foreign text is kept to one line or indented, so that it cannot pose as a line of the digest.
-const inline = (text: string, max: number) => clip(redact(text).replace(/\s+/g, ' ').trim(), max);
 const indented = (text: string, max: number) => clip(redact(text), max).replace(/^/gm, '  ');
 
 const titleOf = (object: ObjectRef) => `${object.kind} ${pathOf(object)}`;
-const headOf = ({ id, source, summary }: Evidence) => `[${id}] ${source}: ${inline(summary, 400)}`;
+const headOf = ({ id, source, summary }: Evidence) => `[${id}] ${source}: ${cleanLine(summary, 400)}`;
 const ago = (at: number, now: number) => `${formatDuration(Math.max(0, now - at))} ago`;
 
 /** A tool's result. The digest words it alike, so the meter knows it for text that was already counted. */
@@ -35,10 +35,10 @@ function causeText(title: string, cause: Cause): string {
   const { code, object, confidence, evidence, summary, affected, nextSteps, fix } = cause;
   return [
     `${title}: ${code}${object ? ` on ${titleOf(object)}` : ''} (${confidence} confidence; ${evidence.join(', ')})`,
-    inline(summary, 400),
+    cleanLine(summary, 400),
     affected.length > 0 && `Affects: ${listSome(affected.map(titleOf), 5)}`,
-    nextSteps.length > 0 && `Next: ${inline(nextSteps.join(' '), 400)}`,
-    fix && `Fix: ${fix.action} on ${titleOf(fix.target)} ${inline(JSON.stringify(fix.params), 150)}`,
+    nextSteps.length > 0 && `Next: ${cleanLine(nextSteps.join(' '), 400)}`,
+    fix && `Fix: ${fix.action} on ${titleOf(fix.target)} ${cleanLine(JSON.stringify(fix.params), 150)}`,
   ]
     .filter(Boolean)
     .join('\n  ');
@@ -60,9 +60,9 @@ function alertPieces(alerts: readonly Alert[], now: number): Piece[] {
     return [
       [
         index === 0 ? 1 : 5,
-        inline(`Alert ${name}${more} (${traits.filter(Boolean).join(', ')}): ${summary}`, 400),
+        cleanLine(`Alert ${name}${more} (${traits.filter(Boolean).join(', ')}): ${summary}`, 400),
       ],
-      [index === 0 ? 6 : 9, `  ${inline(`${pairs.join(' ')} ${annotations.description ?? ''}`, 500)}`],
+      [index === 0 ? 6 : 9, `  ${cleanLine(`${pairs.join(' ')} ${annotations.description ?? ''}`, 500)}`],
     ];
   });
 }
@@ -96,20 +96,25 @@ function piecesOf(situation: Situation, read: readonly string[]): Piece[] {
       .map((cause, at): Piece => [at === 0 ? 1 : 5, causeText(`Cause ${at + 1} by the rules`, cause)]),
     ...when(concluded && causeText('Your earlier conclusion', concluded), 3),
     ...changes.slice(0, 4).map(({ object, revision, at, summary }): Piece => {
-      return [3, `Change: ${titleOf(object)} revision ${revision}, ${ago(at, now)}: ${inline(summary, 300)}`];
+      return [
+        3,
+        `Change: ${titleOf(object)} revision ${revision}, ${ago(at, now)}: ${cleanLine(summary, 300)}`,
+      ];
     }),
     ...evidencePieces(report, read),
-    ...gaps.slice(0, 8).map(({ source, reason }): Piece => [3, `Gap in ${source}: ${inline(reason, 200)}`]),
-    ...when(runbook?.caution && `Caution from the runbook: ${inline(runbook.caution, 300)}`, 1),
-    ...when(runbook && `Runbook: ${inline(runbook.title, 100)}\n${indented(runbook.excerpt, 800)}`, 7),
-    ...similar.slice(0, 3).map((text): Piece => [7, `Similar past incident: ${inline(text, 300)}`]),
+    ...gaps
+      .slice(0, 8)
+      .map(({ source, reason }): Piece => [3, `Gap in ${source}: ${cleanLine(reason, 200)}`]),
+    ...when(runbook?.caution && `Caution from the runbook: ${cleanLine(runbook.caution, 300)}`, 1),
+    ...when(runbook && `Runbook: ${cleanLine(runbook.title, 100)}\n${indented(runbook.excerpt, 800)}`, 7),
+    ...similar.slice(0, 3).map((text): Piece => [7, `Similar past incident: ${cleanLine(text, 300)}`]),
     ...earlier.slice(-4).map(({ question, answer }, at, all): Piece => {
       return [
         at === all.length - 1 ? 3 : 7,
-        `Asked earlier: ${inline(question, 300)}\n  You said: ${inline(answer, 500)}`,
+        `Asked earlier: ${cleanLine(question, 300)}\n  You said: ${cleanLine(answer, 500)}`,
       ];
     }),
-    ...when(question && `Question: ${inline(question, 1000)}`, 0),
+    ...when(question && `Question: ${cleanLine(question, 1000)}`, 0),
   ];
 }
 

@@ -5,6 +5,7 @@ import type { Logger } from '../platform/log.ts';
 import { redact } from '../platform/redact.ts';
 import { clip, listSome } from '../platform/text.ts';
 import type { Runbooks } from '../runbooks/library.ts';
+import { createAllowances } from './allowance.ts';
 import { ANSWER, type Form, PROSE, VERDICT } from './answers.ts';
 import { checkAll } from './check.ts';
 import { converse } from './conversation.ts';
@@ -22,7 +23,6 @@ import type {
   Unanswered,
   WritingRequest,
 } from './requests.ts';
-import { createAllowances } from './allowance.ts';
 import type { Spending } from './spending.ts';
 import { createToolbox } from './toolbox.ts';
 import { TOOLS } from './tools/registry.ts';

@@ -2,6 +2,7 @@ import { pathOf } from '../alerts/subject.ts';
 import { DEFAULT_CLUSTER } from '../config/clusters.ts';
 import { leadingCause, type Report } from '../diagnosis/report.ts';
 import { citedBy } from '../history/record.ts';
+import { diagnosisOf } from '../incidents/entry.ts';
 import type { Incident } from '../incidents/incident.ts';
 
 /** A report in plain words, for places other than Slack. Nothing in it is markup. */
@@ -28,10 +29,7 @@ export function verdictOf(report: Report): string {
 }
 
 /** The same for two reports that blame the same thing, however they word it. */
-export function findingOf(report: Report): string {
-  const cause = leadingCause(report);
-  return cause ? `${cause.code} ${pathOf(cause.object ?? {})}` : 'none';
-}
+export const findingOf = (report: Report) => diagnosisOf(leadingCause(report));
 
 export function bulletinOf(incident: Incident, report: Report): Bulletin {
   const cause = leadingCause(report);

@@ -1,21 +1,18 @@
 import type { Redis } from 'ioredis';
 import type { Config } from '../config/config.ts';
+import { readRecord, type RecordSources } from '../history/record.ts';
 import { latestTriage } from '../incidents/entry.ts';
-import type { IncidentReader } from '../incidents/reader.ts';
 import type { Jobs } from '../platform/jobs.ts';
 import type { Logger } from '../platform/log.ts';
-import type { Proposal } from '../remediation/proposal.ts';
 import { countFromZero, deliver } from './deliver.ts';
 import type { Destination, Situation } from './destinations/destination.ts';
 import { destinationsOf } from './destinations/registry.ts';
 
-interface Options {
+interface Options extends RecordSources {
   config: Config;
   redis: Redis;
   jobs: Jobs;
   log: Logger;
-  incidents: IncidentReader;
-  gate: { forIncident: (incidentId: string) => Promise<Proposal[]> };
   retryDelays?: readonly number[];
 }
 
@@ -40,13 +37,9 @@ export function createNotifier({
   const courier = { redis, log, retryDelays, retention: config.incidents.retention };
 
   async function situationOf(id: string): Promise<Situation | undefined> {
-    const incident = await incidents.get(id);
-    if (!incident || incident.kind === 'test') return undefined;
-    const [alerts, entries, proposals] = await Promise.all([
-      incidents.alerts(id),
-      incidents.entries(id),
-      gate.forIncident(id),
-    ]);
+    const record = await readRecord(id, { incidents, gate });
+    if (!record || record.incident.kind === 'test') return undefined;
+    const { incident, alerts, entries, proposals } = record;
     const report = latestTriage(entries)?.report;
     return {
       incident,

@@ -1,5 +1,4 @@
-import { redact } from '../platform/redact.ts';
-import { clip } from '../platform/text.ts';
+import { cleanLine } from '../alerts/clean.ts';
 import type { Person } from './access.ts';
 import { type Answer, type Refusal, refusedTo, type Verdict } from './decide.ts';
 import type { Workbench } from './workbench.ts';
@@ -25,7 +24,7 @@ export async function setFreeze(
     const current = await store.frozen();
     if (reason !== undefined) {
       const firm = everywhere.allowed || current?.firm === true;
-      const freeze = { by, at, firm, reason: clip(redact(reason).replace(/\s+/g, ' '), 200) };
+      const freeze = { by, at, firm, reason: cleanLine(reason, 200) };
       return { event: 'frozen', by, detail: freeze.reason, freeze };
     }
     if (!current) return refuse({ reason: 'not-frozen', message: 'Changes are not frozen.' });

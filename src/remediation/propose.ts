@@ -1,8 +1,7 @@
+import { cleanLine } from '../alerts/clean.ts';
 import { pathOf } from '../alerts/subject.ts';
 import type { Report, Step } from '../diagnosis/report.ts';
 import { UserError } from '../platform/errors.ts';
-import { redact } from '../platform/redact.ts';
-import { clip } from '../platform/text.ts';
 import type { Person } from './access.ts';
 import { offer, type Proposed, refuse } from './offer.ts';
 import type { Draft } from './plan.ts';
@@ -70,7 +69,7 @@ async function authorise(bench: Workbench, request: Request, valid: ValidStep[])
 export function draftOf({ incidentId, cluster, reason, origin, undoes }: Omit<Request, 'steps'>): Draft {
   const proposedBy = origin.kind === 'person' ? origin.person.userId : undefined;
   // On one line, so that it cannot pose as another part of the card.
-  const line = clip(redact(reason).replace(/\s+/g, ' ').trim(), 500);
+  const line = cleanLine(reason, 500);
   return { incidentId, cluster, reason: line, origin: origin.kind, proposedBy, undoes };
 }
 

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { severitySchema } from '../alerts/alert.ts';
+import { cleanLine } from '../alerts/clean.ts';
 import { subjectSchema } from '../alerts/subject.ts';
 import type { Gap } from '../evidence/evidence.ts';
 import { reasonOf } from '../platform/errors.ts';
-import { cleanLine } from '../alerts/clean.ts';
 
 /** Something that is wrong now, as the watcher, the poller or a scan sees it. Its text is redacted. */
 export const troubleSchema = z.object({

@@ -1,6 +1,7 @@
 import type { Config } from '../../config/config.ts';
 import type { AllowRule } from '../../config/gate.ts';
 import type { Cluster } from '../../evidence/cluster.ts';
+import { namespacesIn } from '../../pipeline/sight.ts';
 import { listSome } from '../../platform/text.ts';
 import type { Action } from '../../remediation/actions/action.ts';
 import { catalogueOf } from '../../remediation/actions/catalogue.ts';
@@ -8,12 +9,6 @@ import { matches } from '../../remediation/scope.ts';
 import type { Review } from './access-review.ts';
 import { describeNeeds, isClusterWide, type Places, writeNeeds } from './permissions.ts';
 import { fail, ok, type Result, warn } from './result.ts';
-
-/** The namespaces that Greenlight can act in, unless it may not list them. */
-async function namespacesOf({ settings, kubernetes }: Cluster): Promise<string[] | undefined> {
-  const listed = settings.namespaces ? undefined : await kubernetes.list('Namespace').catch(() => undefined);
-  return settings.namespaces ?? listed?.map(({ metadata }) => metadata.name);
-}
 
 function placesOf({ namespaces: patterns }: AllowRule, { settings }: Cluster, known?: string[]): Places {
   if (!patterns) return settings.namespaces ?? [undefined];
@@ -71,7 +66,7 @@ export async function checkAllowRules(
 ) {
   const catalogue = actionsOf(config);
   if (config.allow.length === 0 || catalogue.length === 0) return [];
-  const known = await namespacesOf(cluster);
+  const known = await namespacesIn(cluster);
   const results: Result[] = [];
   for (const [index, rule] of config.allow.entries()) {
     if (rule.clusters && !rule.clusters.includes(cluster.name)) continue;
