@@ -19,24 +19,27 @@ export function excessOf(field: string, labels: Labels, maxValue: number): strin
   return undefined;
 }
 
-/**
- * Redacts the labels of one batch. Its alerts mostly repeat each other's, and redaction is the largest
- * cost of a webhook, so the last value of each label is remembered.
- */
-export function createLabelCleaner(maxValue: number): (labels: Labels) => Labels {
-  const seen = new Map<string, { name: string; raw: string; value: string }>();
+function rememberLast<T>(clean: (raw: string) => T): (raw: string) => T {
+  let last: { raw: string; value: T } | undefined;
+  return (raw) => {
+    if (last?.raw !== raw) last = { raw, value: clean(raw) };
+    return last.value;
+  };
+}
+
+function createLabelCleaner(maxValue: number): (labels: Labels) => Labels {
+  const fields = new Map<string, { name: string; clean: (raw: string) => string }>();
   return (labels) => {
-    const clean: Labels = {};
+    const cleaned: Labels = {};
     for (const name in labels) {
-      const raw = labels[name] ?? '';
-      let last = seen.get(name);
-      if (last?.raw !== raw) {
-        last = { name: last?.name ?? redact(name), raw, value: clip(redactValue(name, raw), maxValue) };
-        seen.set(name, last);
+      let field = fields.get(name);
+      if (!field) {
+        field = { name: redact(name), clean: rememberLast((raw) => clip(redactValue(name, raw), maxValue)) };
+        fields.set(name, field);
       }
-      clean[last.name] = last.value;
+      cleaned[field.name] = field.clean(labels[name] ?? '');
     }
-    return clean;
+    return cleaned;
   };
 }
 
@@ -49,6 +52,18 @@ export function cleanLine(text: string, max: number): string {
 }
 
 /** Only a web address is kept, because it becomes a link. */
-export function cleanUrl(url = ''): string | undefined {
+export function cleanUrl(url: string): string | undefined {
   return url.length <= LIMITS.labelValue && /^https?:\/\//.test(url) ? redact(url) : undefined;
 }
+
+/**
+ * Redacts the alerts of one batch. They mostly repeat each other, and redaction is the largest cost of a
+ * webhook, so the last value of each field and label is remembered.
+ */
+export const createCleaners = () => ({
+  name: rememberLast((name) => cleanLine(name, 200)),
+  summary: rememberLast((summary) => cleanLine(summary, 500)),
+  url: rememberLast(cleanUrl),
+  labels: createLabelCleaner(LIMITS.labelValue),
+  annotations: createLabelCleaner(LIMITS.annotation),
+});

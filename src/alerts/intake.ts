@@ -3,7 +3,7 @@ import type { Config } from '../config/config.ts';
 import { reasonOf, UserError } from '../platform/errors.ts';
 import { redact } from '../platform/redact.ts';
 import type { Alert } from './alert.ts';
-import { cleanLine, cleanUrl, createLabelCleaner, excessOf } from './clean.ts';
+import { cleanLine, createCleaners, excessOf } from './clean.ts';
 import { subjectOf } from './labels.ts';
 import { checkStructure, LIMITS } from './limits.ts';
 import { type Origin, placeAlert } from './routing.ts';
@@ -42,11 +42,6 @@ function fingerprintOf({ fingerprint, labels, notice }: Draft, cluster: string):
   return /^[\w.:-]{1,96}$/.test(id) ? id : hash('sha256', id).slice(0, 32);
 }
 
-const createCleaners = () => ({
-  labels: createLabelCleaner(LIMITS.labelValue),
-  annotations: createLabelCleaner(LIMITS.annotation),
-});
-
 function alertOf(
   draft: Draft,
   source: string,
@@ -61,15 +56,15 @@ function alertOf(
     fingerprint: fingerprintOf(draft, `${cluster}:${clusterLabelOf(labels) ?? ''}`),
     // A test of the recovery message has nothing to resolve, and would not be shown.
     status: isTest ? 'firing' : draft.status,
-    name: cleanLine(draft.name, 200),
+    name: clean.name(draft.name),
     severity: isTest ? 'info' : draft.severity,
     subject: isTest ? { cluster } : subjectOf(labels, cluster),
-    summary: cleanLine(draft.summary, 500),
+    summary: clean.summary(draft.summary),
     labels,
     annotations: clean.annotations(draft.annotations),
     startsAt: draft.startsAt,
     endsAt: draft.endsAt,
-    url: cleanUrl(draft.url),
+    url: clean.url(draft.url ?? ''),
     notice: draft.notice,
     caveat: draft.caveat,
     truncated: draft.truncated,

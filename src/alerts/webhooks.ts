@@ -1,4 +1,4 @@
-import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { Config } from '../config/config.ts';
 import { UserError } from '../platform/errors.ts';
 import type { Logger } from '../platform/log.ts';
@@ -58,7 +58,7 @@ function addRoutes(server: FastifyInstance, source: Source, { config, log, store
     throw new UserError('unknown-cluster', `no cluster is named "${route}" in the config`);
   }
 
-  async function accept(request: Request) {
+  function accept(request: Request) {
     const body = request.body ?? Buffer.alloc(0);
     const origin = originOf(request, body);
     const batch = readAlerts(source, parseJson(decodeText(body)), config, origin);
@@ -69,20 +69,23 @@ function addRoutes(server: FastifyInstance, source: Source, { config, log, store
       if (batch.alerts.length === 0) throw new UserError(code, reasons.join('; '));
       warn(source.name, 202, reasons.join('; '));
     }
-    if (batch.alerts.length > 0) await store(batch.alerts);
-    received.inc(metricLabels, batch.alerts.length);
-    return {
-      accepted: batch.alerts.length,
-      ignored: batch.ignored.length,
-      rejected: batch.rejected.length,
-      reasons,
-    };
+    const accepted = batch.alerts.length;
+    const answer = { accepted, ignored: batch.ignored.length, rejected: batch.rejected.length, reasons };
+    return { answer, stored: accepted > 0 ? store(batch.alerts) : undefined };
+  }
+
+  /** Apart from `accept`, so that a request which waits for Redis does not keep its alerts in memory. */
+  async function handler(request: Request, reply: FastifyReply) {
+    const { answer, stored } = accept(request);
+    await stored;
+    received.inc(metricLabels, answer.accepted);
+    return reply.code(202).send(answer);
   }
 
   server.post(`/webhooks/${source.name}/:cluster?`, {
     bodyLimit: LIMITS.bodyBytes,
     onRequest,
-    handler: async (request: Request, reply) => reply.code(202).send(await accept(request)),
+    handler,
     errorHandler(error, _, reply) {
       const { status, reason } = refusalOf(error);
       refused.inc({ source: source.name, status });

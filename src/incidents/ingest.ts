@@ -23,7 +23,11 @@ const keyOf = (alert: Alert) => `${alert.subject.cluster}/${alert.source}/${aler
 const rankOf = (alert: Alert) =>
   alert.status === 'firing' ? SEVERITIES.indexOf(alert.severity) : SEVERITIES.length;
 
-function argumentsFor(alerts: Alert[], config: Config): (string | number)[] {
+/** JSON has no line breaks. Other text must lose its own, or it would shift every field after it. */
+const oneLine = (text: string) => (text.includes('\n') ? text.replaceAll('\n', ' ') : text);
+
+/** The alerts by group, one field to a line, as lua/ingest.lua reads them. One buffer costs far less than a list. */
+function encode(alerts: Alert[], config: Config): Buffer {
   const groups = new Map<string, { lead: Alert; members: Alert[] }>();
   for (const alert of alerts) {
     const key = groupKeyOf(alert);
@@ -32,27 +36,34 @@ function argumentsFor(alerts: Alert[], config: Config): (string | number)[] {
     group.members.push(alert);
     groups.set(key, group);
   }
-  const { threads, debounce } = config.storms;
-  const args: (string | number)[] = [threads.burst, threads.refill, debounce, config.incidents.reopenWithin];
+  const lines: (string | number)[] = [];
   for (const [key, { lead, members }] of groups) {
     const { channel, mention = '' } = routeOf(lead, config);
-    const kind = lead.notice === 'test' ? 'test' : 'alert';
-    args.push(
+    const { notice, subject, name, severity } = lead;
+    const kind = notice === 'test' ? 'test' : 'alert';
+    const fields = [
       key,
       kind,
-      lead.subject.cluster,
-      JSON.stringify(lead.subject),
-      lead.name,
-      lead.severity,
+      subject.cluster,
+      JSON.stringify(subject),
+      name,
+      severity,
       keyOf(lead),
-    );
-    args.push(channel, mention, members.length);
+      channel,
+      mention,
+    ];
+    lines.push(...fields.map(oneLine), members.length);
     for (const alert of members) {
       const started = alert.startsAt ?? (alert.status === 'resolved' ? alert.endsAt : undefined);
-      args.push(keyOf(alert), alert.status, Math.max(0, Math.floor(started ?? 0)), JSON.stringify(alert));
+      lines.push(
+        oneLine(keyOf(alert)),
+        alert.status,
+        Math.max(0, Math.floor(started ?? 0)),
+        JSON.stringify(alert),
+      );
     }
   }
-  return args;
+  return Buffer.from(lines.join('\n'));
 }
 
 /**
@@ -60,10 +71,12 @@ function argumentsFor(alerts: Alert[], config: Config): (string | number)[] {
  * Small calls in the same turn of the event loop share one script call, which is what makes them cheap.
  */
 export function createIngest(redis: Redis, jobs: Jobs, config: Config): (alerts: Alert[]) => Promise<void> {
+  const { threads, debounce } = config.storms;
+  const limits = [threads.burst, threads.refill, debounce, config.incidents.reopenWithin];
   let batch: { alerts: Alert[]; stored: Promise<void> } | undefined;
 
-  async function send(args: (string | number)[]): Promise<void> {
-    const [foldedNow, woken] = await script(redis, [], args);
+  async function send(encoded: Buffer): Promise<void> {
+    const [foldedNow, woken] = await script(redis, [], [...limits, encoded]);
     folded.inc(foldedNow);
     jobs.dispatch(woken);
   }
@@ -71,7 +84,7 @@ export function createIngest(redis: Redis, jobs: Jobs, config: Config): (alerts:
   /** Empties `alerts`, so that they are not kept in memory while Redis works. */
   async function flush(alerts: Alert[]): Promise<void> {
     const sent = [];
-    while (alerts.length > 0) sent.push(send(argumentsFor(alerts.splice(0, CHUNK), config)));
+    while (alerts.length > 0) sent.push(send(encode(alerts.splice(0, CHUNK), config)));
     await Promise.all(sent);
   }
 

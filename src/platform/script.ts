@@ -16,7 +16,7 @@ function readLua(file: URL, included = new Set<string>()): string {
 export function defineScript<S extends z.ZodType>(file: URL, result: S) {
   const source = readLua(file);
   const sha = createHash('sha1').update(source).digest('hex');
-  return async (redis: Redis, keys: string[], args: (string | number)[]): Promise<z.output<S>> => {
+  return async (redis: Redis, keys: string[], args: (string | number | Buffer)[]): Promise<z.output<S>> => {
     const values = [...keys, ...args];
     const reply = await redis.call('evalsha', [sha, keys.length, ...values]).catch((error: unknown) => {
       if (!(error instanceof Error && error.message.startsWith('NOSCRIPT'))) throw error;

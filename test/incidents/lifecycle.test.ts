@@ -124,3 +124,19 @@ test('a request joins the open incident of its subject, but only in the same cha
   expect(await incidents.openRequest({ ...request, channel: 'C2' })).toBe('2');
   expect(await incidents.get('2')).toMatchObject({ kind: 'request', requestedBy: 'U1', channel: 'C2' });
 });
+
+test('a line break or any other character in a name disturbs no alert of the batch', async () => {
+  const { incidents, all } = await startIncidents();
+  const odd = {
+    name: 'Two\nlines\0 ✓',
+    fingerprint: 'a\nb',
+    summary: 'c\nd',
+    subject: { cluster: 'default' },
+  };
+  await incidents.ingest([alertOn('odd', odd), checkout]);
+  expect(await all()).toMatchObject([
+    { title: 'Two lines\0 ✓', firing: 1 },
+    { title: checkout.name, firing: 1 },
+  ]);
+  expect(await incidents.alerts('1')).toMatchObject([odd]);
+});

@@ -1,6 +1,7 @@
 -- Stores alerts: deduplicates them, finds or opens the incident of each group, and spends thread tokens.
 -- Running it twice with the same arguments changes nothing more than running it once.
--- ARGV: thread burst, thread refill ms, debounce ms, reopen window ms; then for each group
+-- ARGV: thread burst, thread refill ms, debounce ms, reopen window ms; then one text that has a line
+--   for each field. For each group:
 --   key, kind, cluster, subject JSON, title, severity, lead alert's key, channel, mention, alert count;
 --   then for each of its alerts: key, status, start time (0 if unknown), JSON.
 -- Result: { how many new alerts were folded into a storm, the jobs to dispatch }.
@@ -14,7 +15,14 @@ local limits = {
   debounce = tonumber(ARGV[3]),
   reopen_within = tonumber(ARGV[4]),
 }
+local input, position = ARGV[5], 1
 local folded = 0
+
+local function line()
+  local from, to = position, string.find(input, '\n', position, true) or #input + 1
+  position = to + 1
+  return string.sub(input, from, to - 1)
+end
 
 -- Senders repeat and reorder, so a notification may be about a run of the alert that is already over.
 local function has_ended(key, started)
@@ -92,30 +100,28 @@ local function apply(key, status, started, json, group)
   return id, is_started and 'started' or 'reworded', is_added
 end
 
-local function ingest(group, first, last)
+local function ingest(group, count)
   local changes = {}
-  for at = first, last, 4 do
-    local id, outcome, is_added = apply(ARGV[at], ARGV[at + 1], tonumber(ARGV[at + 2]), ARGV[at + 3], group)
+  for _ = 1, count do
+    local key, status, started, json = line(), line(), tonumber(line()), line()
+    local id, outcome, is_added = apply(key, status, started, json, group)
     if id then
       local change = changes[id] or { added = 0, started = 0, stopped = 0 }
       changes[id] = change
       if change[outcome] then change[outcome] = change[outcome] + 1 end
       if is_added then change.added = change.added + 1 end
       change.is_news = change.is_news or outcome ~= 'repeated'
-      change.has_lead = change.has_lead or (outcome ~= 'stopped' and ARGV[at] == group.lead)
+      change.has_lead = change.has_lead or (outcome ~= 'stopped' and key == group.lead)
     end
   end
   for id, change in pairs(changes) do settle(id, change, group) end
 end
 
-local at = 5
-while at <= #ARGV do
+while position <= #input do
   local group = {
-    key = ARGV[at], kind = ARGV[at + 1], cluster = ARGV[at + 2], subject = ARGV[at + 3], title = ARGV[at + 4],
-    severity = ARGV[at + 5], lead = ARGV[at + 6], channel = ARGV[at + 7], mention = ARGV[at + 8],
+    key = line(), kind = line(), cluster = line(), subject = line(), title = line(),
+    severity = line(), lead = line(), channel = line(), mention = line(),
   }
-  local first = at + 10
-  at = first + 4 * tonumber(ARGV[at + 9])
-  ingest(group, first, at - 1)
+  ingest(group, tonumber(line()))
 end
 return { folded, woken }
