@@ -48,7 +48,7 @@ const plotAlert = ({ alert, words, unit, lines, threshold, changedAt }: AlertSer
   changedAt,
 });
 
-/** The readings that show the leading cause: those that it cites, then the resource that it is about. */
+/** The readings that show the leading cause: the resource that it is about, then those that it cites. */
 function readingsOfCause(readings: readonly Reading[], { causes: [cause], evidence }: Findings): Reading[] {
   const cited = (cause?.evidence ?? []).flatMap((id) => {
     const summary = evidence.find((item) => item.id === id)?.summary;
@@ -56,7 +56,7 @@ function readingsOfCause(readings: readonly Reading[], { causes: [cause], eviden
   });
   const isMemory = ({ signal, name }: Reading) =>
     cause?.code === 'container.oom' && signal === 'memory' && name === cause.object?.name;
-  return [...cited, ...readings.filter(isMemory)];
+  return [...readings.filter(isMemory), ...cited];
 }
 
 function choosePlot({ alerts, readings, subject }: Metrics, findings: Findings): Plot | undefined {
