@@ -29,8 +29,8 @@ import { startWatching } from './watch/start.ts';
 
 export type Role = 'intake' | 'worker' | 'all';
 
-/** Registers something to do at shutdown. The last registered is done first. */
-type OnStop = (stop: () => unknown) => void;
+/** Registers something to do at shutdown. The latest registered is done first, unless it asks to be `last`. */
+type OnStop = (stop: () => unknown, when?: 'last') => void;
 
 /** Within the 30 s that Kubernetes allows after SIGTERM. What is cut short is resumed by another worker. */
 const DRAIN_MS = 20_000;
@@ -45,7 +45,9 @@ function checkCredentials(config: Config, role: Role): void {
       !env.SLACK_SIGNING_SECRET &&
       'SLACK_APP_TOKEN (or SLACK_SIGNING_SECRET)',
     !env.SLACK_CHANNEL && 'SLACK_CHANNEL',
-    role !== 'worker' && !hasWebhookCredentials(config) && 'WEBHOOK_TOKEN',
+    role !== 'worker' &&
+      !hasWebhookCredentials(config) &&
+      'WEBHOOK_TOKEN (any long random text; needed even if you only watch, as the webhook routes are always served)',
   ].filter(Boolean);
   if (missing.length > 0)
     throw new UserError('missing-credentials', `set ${missing.join(', ')}; \`greenlight init\` shows how`);
@@ -68,7 +70,8 @@ async function startWorker(
   const gate = createGate({ config, redis, jobs, log, access, incidents });
   const spending = createSpending(redis, config.model.dailyTokens);
   const investigator = createInvestigator({ config, log, runbooks, actions: gate.catalogue, spending });
-  onStop(() => investigator?.close());
+  // With Redis still connected, what this cuts short would be stored as failed instead of being resumed.
+  onStop(() => investigator?.close(), 'last');
   const notifier = createNotifier({ config, redis, jobs, log, incidents, gate });
   const pipeline = {
     config,
@@ -128,7 +131,10 @@ export async function startApp(config: Config, { log, role = 'all', drainMs = DR
     throw new UserError('needs-redis', `--role ${role} needs a shared Redis; set REDIS_URL`);
 
   const stops: (() => unknown)[] = [];
-  const onStop: OnStop = (step) => void stops.push(step);
+  const onStop: OnStop = (step, when) => {
+    if (when === 'last') stops.unshift(step);
+    else stops.push(step);
+  };
   async function stop(): Promise<void> {
     for (const step of stops.splice(0).reverse()) {
       await Promise.resolve()
