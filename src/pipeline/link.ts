@@ -1,9 +1,12 @@
-import { pathOf } from '../alerts/subject.ts';
+import { type ObjectRef, pathOf } from '../alerts/subject.ts';
 import type { Cause } from '../diagnosis/report.ts';
+import { latestTriage } from '../incidents/entry.ts';
 import type { Incident } from '../incidents/incident.ts';
 import type { Pipeline } from './parts.ts';
 
 const MOST_LINKS = 10;
+
+const nameOf = (object?: ObjectRef) => (object ? `${object.kind}/${pathOf(object)}` : '');
 
 /** Points the open incidents whose cause is the same object at each other. */
 export async function linkByCause(
@@ -13,7 +16,7 @@ export async function linkByCause(
 ): Promise<void> {
   if (!cause?.object || cause.confidence === 'low' || incident.kind === 'request') return;
   const { object } = cause;
-  const name = `${object.kind}/${pathOf(object)}`;
+  const name = nameOf(object);
   const key = `gl:cause:${incident.subject.cluster}/${name}`;
   await redis
     .multi()
@@ -22,13 +25,20 @@ export async function linkByCause(
     .pexpire(key, config.incidents.staleAfter)
     .exec();
 
-  const sharing = (await incidents.getMany(await redis.zrange(key, '0', '-1'))).filter(
-    ({ state }) => state === 'open',
+  const listed = await incidents.getMany(await redis.zrange(key, '0', '-1'));
+  const open = await Promise.all(
+    listed
+      .filter(({ state }) => state === 'open')
+      .map(async ({ id }) => ({ id, entries: await incidents.entries(id) })),
+  );
+  // One may have been given another cause since it was listed.
+  const sharing = open.filter(
+    ({ entries }) => nameOf(latestTriage(entries)?.report.causes[0]?.object) === name,
   );
   if (sharing.length < 2) return;
-  for (const { id } of sharing) {
+  for (const { id, entries } of sharing) {
     const others = sharing.map((other) => other.id).filter((other) => other !== id);
-    const at = (await incidents.entries(id)).find((entry) => entry.key === `link:${name}`)?.at ?? Date.now();
+    const at = entries.find((entry) => entry.key === `link:${name}`)?.at ?? Date.now();
     await incidents.put(id, { type: 'link', key: `link:${name}`, at, object, incidents: others });
   }
 }

@@ -1,3 +1,4 @@
+import type { Config } from '../config/config.ts';
 import { connectClusters, type Cluster } from '../evidence/cluster.ts';
 import type { Incident } from '../incidents/incident.ts';
 import type { Person } from '../remediation/access.ts';
@@ -34,7 +35,21 @@ export async function namespacesIn({ settings, kubernetes }: Cluster): Promise<s
   return listed?.map(({ metadata }) => metadata.name);
 }
 
+const MOST_CONFINED = 50;
 const confined = new WeakMap<Cluster, Map<string, Cluster>>();
+
+/** The cluster with clients for these namespaces alone. They are kept, since new ones must log in again. */
+function confine(cluster: Cluster, namespaces: string[], config: Config): Cluster {
+  const known = confined.get(cluster) ?? new Map<string, Cluster>();
+  confined.set(cluster, known);
+  if (known.size > MOST_CONFINED) known.clear();
+  const key = namespaces.join();
+  const clusters = [{ ...cluster.settings, namespaces }];
+  const narrowed = known.get(key) ?? connectClusters({ ...config, clusters }).get(cluster.name);
+  if (!narrowed) throw new Error(`cluster ${cluster.name} could not be confined`);
+  known.set(key, narrowed);
+  return narrowed;
+}
 
 /**
  * The cluster as far as a person may read it, so that neither the rules nor the model read more on their behalf.
@@ -52,18 +67,7 @@ export async function clusterFor(
   const candidates = (await namespacesIn(cluster)) ?? (own === undefined ? [] : [own]);
   const seen = await sight.only(candidates, (namespace) => ({ cluster: cluster.name, namespace }));
   const namespaces = candidates.filter((namespace) => namespace === own || seen.includes(namespace));
-
-  const known = confined.get(cluster) ?? new Map<string, Cluster>();
-  const key = namespaces.join();
-  if (!known.has(key)) {
-    const clusters = [{ ...cluster.settings, namespaces }];
-    for (const narrowed of connectClusters({ ...pipeline.config, clusters }).values())
-      known.set(key, narrowed);
-    confined.set(cluster, known);
-  }
-  const narrowed = known.get(key);
-  if (!narrowed) throw new Error(`cluster ${cluster.name} could not be confined`);
-  return narrowed;
+  return confine(cluster, namespaces, pipeline.config);
 }
 
 /** Where an incident's evidence is read. One that a person opened reaches no further than they do. */

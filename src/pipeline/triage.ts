@@ -1,9 +1,11 @@
 import type { Alert } from '../alerts/alert.ts';
+import { cleanLine } from '../alerts/clean.ts';
 import type { Subject } from '../alerts/subject.ts';
 import { diagnosisOf, type Entry, type EntryOf, latestTriage } from '../incidents/entry.ts';
 import type { Incident } from '../incidents/incident.ts';
+import { reasonOf } from '../platform/errors.ts';
 import { timer } from '../platform/metrics.ts';
-import { triageByRules } from '../triage/rules.ts';
+import { type Triage, triageByRules, type TriageRequest } from '../triage/rules.ts';
 import { askModel } from './investigate.ts';
 import { linkByCause } from './link.ts';
 import type { Pipeline } from './parts.ts';
@@ -35,6 +37,17 @@ async function followUp(
   await incidents.put(incident.id, { type: 'follow-up', key, at, alerts, checkedAt: Date.now() });
 }
 
+/** A source that fails is a gap already, so whatever the rules throw they would throw again. It becomes a gap too. */
+async function diagnose(id: string, request: TriageRequest, { log }: Pipeline): Promise<Triage> {
+  try {
+    return await triageByRules(request);
+  } catch (error) {
+    log.error({ component: 'triage', incident: id, err: error }, 'the rules failed');
+    const gaps = [{ source: 'greenlight', reason: `the rules failed: ${cleanLine(reasonOf(error), 300)}` }];
+    return { report: { version: 1, subject: request.subject, causes: [], evidence: [], changes: [], gaps } };
+  }
+}
+
 /** The main job: diagnose by rules, show that at once, offer the fix, and hand over to the model. */
 export async function triage(id: string, pipeline: Pipeline): Promise<void> {
   const { incidents, runbooks, jobs, notifier, log } = pipeline;
@@ -47,13 +60,8 @@ export async function triage(id: string, pipeline: Pipeline): Promise<void> {
   if (!incident || !cluster || incident.storm || incident.state !== 'open') return;
 
   const started = Date.now();
-  const { report, chart, absence } = await triageByRules({
-    cluster,
-    subject: subjectOf(incident, alerts),
-    alerts,
-    since: incident.since,
-    runbooks,
-  });
+  const request = { cluster, subject: subjectOf(incident, alerts), alerts, since: incident.since, runbooks };
+  const { report, chart, absence } = await diagnose(id, request, pipeline);
   const ms = Date.now() - started;
   log.info(
     { component: 'triage', incident: id, cause: report.causes[0]?.code, gaps: report.gaps, ms },
