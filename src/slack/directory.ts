@@ -1,6 +1,7 @@
 import type { WebClient } from '@slack/web-api';
 import { z } from 'zod';
 import type { Directory } from '../remediation/access.ts';
+import { refusalOf } from './client.ts';
 
 /** Slack allows some 20 group look-ups a minute. Execution never relies on an answer this old. */
 const GROUP_MS = 60_000;
@@ -28,16 +29,24 @@ function cached<T>(ms: number, load: (key: string) => Promise<T>) {
   };
 }
 
+/** Slack's own error says only `missing_scope`, to a person who cannot know which. */
+const naming =
+  (scope: string) =>
+  (error: unknown): never => {
+    if (refusalOf(error) !== 'missing_scope') throw error;
+    throw new Error(`the Slack app lacks the ${scope} scope (missing_scope); add it, then reinstall the app`);
+  };
+
 /** Who belongs to the workspace and to its user groups. When Slack cannot say, it throws rather than guess. */
 export function createDirectory(client: WebClient): Directory {
   const ownTeam = cached(Infinity, async () => teamSchema.parse(await client.auth.test()).team_id);
-  const membersOf = cached(
-    GROUP_MS,
-    async (usergroup) => groupSchema.parse(await client.usergroups.users.list({ usergroup })).users,
-  );
-  // For the rare payload that names no workspace. Without the `users:read` scope, such a person is refused.
+  const membersOf = cached(GROUP_MS, async (usergroup) => {
+    const answer = await client.usergroups.users.list({ usergroup }).catch(naming('usergroups:read'));
+    return groupSchema.parse(answer).users;
+  });
+  // For the Home tab and a stored request, which name no workspace. Without `users:read`, the person is refused.
   const teamOf = cached(USER_MS, async (id) => {
-    const { user } = userSchema.parse(await client.users.info({ user: id }));
+    const { user } = userSchema.parse(await client.users.info({ user: id }).catch(naming('users:read')));
     return user.deleted ? undefined : user.team_id;
   });
 

@@ -1,4 +1,5 @@
 import { isNamespaceName, pathOf } from '../../alerts/subject.ts';
+import { clusterFor } from '../../pipeline/sight.ts';
 import { UserError } from '../../platform/errors.ts';
 import { createLease } from '../../platform/lease.ts';
 import { recordScan, type ScanRun } from '../../watch/scan-log.ts';
@@ -55,7 +56,8 @@ export const scan: SlashCommand = {
       throw new UserError('scan-running', `A scan of ${place} is already running.`);
     try {
       await reply(message(md`Scanning ${place}…`));
-      const { run } = await runScan(cluster, config, { namespace, by: actor.userId });
+      const readable = await clusterFor(actor, cluster, namespace, services);
+      const { run } = await runScan(readable, config, { namespace, by: actor.userId });
       await recordScan(redis, run, config.watch.scan.retention);
       await reply(resultOf(run, place));
     } finally {

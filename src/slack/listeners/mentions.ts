@@ -4,15 +4,14 @@ import { findTimeWindow } from '../../pipeline/time-window.ts';
 import { chooseCluster } from '../choose-cluster.ts';
 import type { Ask } from '../commands/command.ts';
 import { diagnose } from '../commands/diagnose.ts';
+import { showHelp } from '../commands/help.ts';
 import { history } from '../commands/history.ts';
-import { commands } from '../commands/index.ts';
 import { postmortem, requestPostmortem } from '../commands/postmortem.ts';
 import { status } from '../commands/status.ts';
 import { askInThread, MAX_QUESTION } from '../follow-up.ts';
 import { carryOut, incidentFor } from '../interaction.ts';
 import { utcOffsetOf } from '../profile.ts';
 import type { Services } from '../services.ts';
-import { helpMessage } from '../views/help.ts';
 
 /** Slack's last retry of an event comes after five minutes. */
 const REMEMBER_EVENT_MS = 3_600_000;
@@ -64,8 +63,7 @@ async function respond(
   const [, word = '', rest = ''] = /^(\S*)\s*(.*)$/s.exec(text) ?? [];
   const is = (name: string) => word.toLowerCase() === name;
 
-  if (text === '' || (is('help') && rest === ''))
-    return ask.reply(helpMessage(commands, [...services.clusters.keys()]));
+  if (text === '' || (is('help') && rest === '')) return showHelp(ask, services);
   if (id === undefined) {
     // Only what reads: a sentence that happens to begin with "freeze" or "run" must not act.
     const command =

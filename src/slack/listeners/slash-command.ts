@@ -2,15 +2,15 @@ import type { App } from '@slack/bolt';
 import { chooseCluster } from '../choose-cluster.ts';
 import type { Ask } from '../commands/command.ts';
 import { diagnose } from '../commands/diagnose.ts';
+import { showHelp } from '../commands/help.ts';
 import { commands } from '../commands/index.ts';
 import { carryOut, replyThrough } from '../interaction.ts';
 import type { Services } from '../services.ts';
-import { helpMessage } from '../views/help.ts';
 
 function run(ask: Ask, services: Services): Promise<void> {
   const [first = ''] = ask.text.split(/\s/, 1);
   const word = first.toLowerCase();
-  if (word === '' || word === 'help') return ask.reply(helpMessage(commands, [...services.clusters.keys()]));
+  if (word === '' || word === 'help') return showHelp(ask, services);
   const command = commands.find(({ name }) => name === word);
   return command
     ? command.run({ ...ask, text: ask.text.slice(first.length).trim() }, services)

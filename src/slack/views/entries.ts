@@ -1,5 +1,6 @@
 import { pathOf } from '../../alerts/subject.ts';
 import type { Entry, EntryOf } from '../../incidents/entry.ts';
+import type { Incident } from '../../incidents/incident.ts';
 import { clip, count } from '../../platform/text.ts';
 import { answerMessage } from './answer.ts';
 import {
@@ -36,11 +37,15 @@ function eventMessage({ event }: EntryOf<'event'>, { incident }: Thread): Messag
   }
 }
 
-function linkMessage({ object, incidents }: EntryOf<'link'>, { linked }: Thread): Message {
+/** This thread's readers may know of what is in its namespace or its channel. Any other incident is only a number. */
+function labelOf({ id, subject, title, channel }: Incident, ours: Incident): string {
+  if (subject.namespace !== ours.subject.namespace && channel !== ours.channel) return `incident ${id}`;
+  return subject.name ? pathOf(subject) : clip(title, 60);
+}
+
+function linkMessage({ object, incidents }: EntryOf<'link'>, { incident, linked }: Thread): Message {
   const others = linked.filter(({ id }) => incidents.includes(id));
-  const links = others.map(({ permalink, subject, title }) =>
-    link(permalink, subject.name ? pathOf(subject) : clip(title, 60)),
-  );
+  const links = others.map((other) => link(other.permalink, labelOf(other, incident)));
   return message(md`${objectOf(object)} is the cause of other incidents too`, [
     context(md`🔗 Same cause: ${join(links, ', ')}`),
   ]);
