@@ -1,3 +1,4 @@
+import { cleanLine } from '../../alerts/clean.ts';
 import { latestTriage } from '../../incidents/entry.ts';
 import type { Incident } from '../../incidents/incident.ts';
 import { reasonOf } from '../../platform/errors.ts';
@@ -16,12 +17,21 @@ const UNCLEAR_RETRY_MS = 2000;
 const REFUSED_RETRY_MS = 30_000;
 /** A chart waits this long, so that it does not come between a diagnosis and its Approve button. */
 const FILES_WAIT_MS = 1500;
+/** Files go to a host of their own, which a firewall may block for good. */
+const FILES_GIVE_UP_MS = 300_000;
 const failed = counter(
   'slack_failures_total',
   'Attempts to update a thread that Slack refused or did not answer.',
 );
 
 type Sent = Record<string, SentRecord>;
+
+const leftOutOf = (sent: Sent) =>
+  new Map(
+    Object.entries(sent).flatMap(([key, record]) =>
+      record.state === 'left-out' ? [[key, record.reason]] : [],
+    ),
+  );
 
 /** Makes the handler that brings an incident's thread up to date with Redis. Running it again is harmless. */
 export function createDelivery(services: Services) {
@@ -71,15 +81,26 @@ export function createDelivery(services: Services) {
     }
   }
 
-  async function upload(incident: Incident, file: ThreadFile, place: Required<Place>): Promise<void> {
-    await sender.upload(incident, file, place).catch(async (error: unknown) => {
-      if (!refusalOf(error)) throw error;
-      log.warn(
-        { component: 'slack', incident: incident.id },
-        `left out ${file.filename}: ${reasonOf(error)}`,
-      );
-      await records.set(incident.id, file.key, { state: 'uploaded' });
-    });
+  async function upload(
+    incident: Incident,
+    file: ThreadFile,
+    place: Required<Place>,
+    sent: Sent,
+  ): Promise<void> {
+    try {
+      await sender.upload(incident, file, place);
+    } catch (error) {
+      if (error instanceof Wait) throw error;
+      const record = sent[file.key];
+      if (!record) await records.set(incident.id, file.key, { state: 'failing', since: Date.now() });
+      const isHopeless = record?.state === 'failing' && Date.now() - record.since > FILES_GIVE_UP_MS;
+      if (!isHopeless && !refusalOf(error)) throw error;
+      const reason = refusalOf(error) ?? cleanLine(reasonOf(error), 200);
+      log.warn({ component: 'slack', incident: incident.id }, `left out ${file.filename}: ${reason}`);
+      await records.set(incident.id, file.key, { state: 'left-out', reason });
+      // The message that announced the file must now say so.
+      throw new Wait(0);
+    }
   }
 
   /** Decides what follows from a failed call: the milliseconds until the next try, or none. */
@@ -106,7 +127,7 @@ export function createDelivery(services: Services) {
     if (!thread) return undefined;
     const { incident } = thread;
     const moved = sent.moved?.state === 'moved' ? sent.moved : undefined;
-    const { root, replies, files } = viewThread({ ...thread, moved });
+    const { root, replies, files } = viewThread({ ...thread, moved, leftOut: leftOutOf(sent) });
     const home = moved ? { channel: fallback } : { channel: incident.channel, threadTs: incident.parentTs };
 
     const failures: unknown[] = [];
@@ -120,10 +141,11 @@ export function createDelivery(services: Services) {
       await attempt(postReplies(incident, replies, place, sent));
       // Each waits for itself, so that a routine update never holds back the result of an approval.
       for (const item of [...replies.toReversed(), root]) await attempt(update(incident, item, sent));
-      const unsent = files.filter(({ key }) => !sent[key]);
+      const unsent = files.filter(({ key }) => !sent[key] || sent[key].state === 'failing');
       const early = (latestTriage(thread.entries)?.at ?? 0) + FILES_WAIT_MS - Date.now();
       if (unsent.length > 0 && early > 0) failures.push(new Wait(early));
-      for (const file of unsent) if (failures.length === 0) await attempt(upload(incident, file, place));
+      for (const file of unsent)
+        if (failures.length === 0) await attempt(upload(incident, file, place, sent));
     }
 
     const serious = failures.find((failure) => !(failure instanceof Wait));

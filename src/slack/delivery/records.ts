@@ -9,6 +9,9 @@ const recordSchema = z.discriminatedUnion('state', [
   /** `digest` is of the content that Slack has. */
   z.object({ state: z.literal('posted'), channel: z.string(), ts: z.string(), digest: z.string() }),
   z.object({ state: z.literal('uploaded') }),
+  /** A file whose uploads have failed since then, and one that was given up. */
+  z.object({ state: z.literal('failing'), since: z.number() }),
+  z.object({ state: z.literal('left-out'), reason: z.string() }),
   /** Under the key `moved`: why the thread is in the default channel and not its own. */
   z.object({ state: z.literal('moved'), from: z.string(), reason: z.string() }),
 ]);

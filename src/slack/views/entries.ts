@@ -75,7 +75,7 @@ export function entryMessage(entry: Entry, thread: Thread): Message | undefined 
     case 'summary':
       return summaryMessage(entry, thread);
     case 'postmortem':
-      return postmortemMessage(entry);
+      return postmortemMessage(entry, thread);
     case 'feedback':
       return undefined;
   }

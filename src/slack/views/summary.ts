@@ -6,14 +6,15 @@ import { type Proposal, titleOf } from '../../remediation/proposal.ts';
 import {
   actions,
   button,
+  code,
   context,
   join,
   type Markup,
   md,
   mention,
   mentions,
-  message,
   type Message,
+  message,
   section,
 } from './blocks.ts';
 import { feedbackLine } from './feedback.ts';
@@ -51,7 +52,19 @@ export function summaryMessage(
   ]);
 }
 
-export function postmortemMessage({ by, markdown }: EntryOf<'postmortem'>): Message {
-  const text = markdown === undefined ? '⏳ Writing the postmortem' : '📄 The postmortem is attached below';
+/** A postmortem that is asked for again is a new file. */
+export const postmortemFileKey = (at: number) => `postmortem-file:${at}`;
+
+export function postmortemMessage(
+  { at, by, markdown }: EntryOf<'postmortem'>,
+  { incident, leftOut }: Thread,
+): Message {
+  const failure = leftOut?.get(postmortemFileKey(at));
+  const progress =
+    markdown === undefined ? '⏳ Writing the postmortem' : '📄 The postmortem is attached below';
+  const text =
+    failure === undefined
+      ? progress
+      : md`⚠️ The postmortem could not be uploaded (${failure}). ${code(`greenlight report ${incident.id}`)} prints it`;
   return message(text, [context(text, md`asked for by ${mention(by)}`)]);
 }

@@ -21,4 +21,6 @@ export interface Thread {
   linked: Incident[];
   /** Set when its own channel could not be posted to. */
   moved?: { from: string; reason: string };
+  /** Why files were given up, by their keys. */
+  leftOut?: Map<string, string>;
 }

@@ -6,6 +6,7 @@ import { restsOnWrongDiagnosis } from './feedback.ts';
 import { proposalMessage, setbackMessage } from './proposal.ts';
 import { alertRoot, requestRoot, testRoot } from './root.ts';
 import { stormRoot } from './storm.ts';
+import { postmortemFileKey } from './summary.ts';
 import type { Thread } from './thread-state.ts';
 
 /** Who goes first when Slack's rate limits bind. */
@@ -88,7 +89,7 @@ function filesOf({ incident, entries }: Thread): ThreadFile[] {
     });
   if (markdown) {
     files.push({
-      key: `postmortem-file:${at}`,
+      key: postmortemFileKey(at),
       filename: `postmortem-${incident.id}.md`,
       title: `Postmortem of incident ${incident.id}`,
       content: () => Promise.resolve(Buffer.from(markdown)),
