@@ -10,8 +10,6 @@ import { type Target, targetOf } from './targets.ts';
 import { indexOf, type Topology } from './topology.ts';
 import type { Workload } from './workloads.ts';
 
-export { isConnectFailure };
-
 /** One container's log, reduced to patterns. */
 export interface ContainerLog {
   pod: Pod;

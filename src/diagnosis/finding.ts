@@ -88,3 +88,10 @@ export interface Finding {
   /** Codes, or families with their dot, that are its doing when they are found on an affected object. */
   explains?: string[];
 }
+
+export const SURENESS = { low: 0, medium: 1, high: 2 };
+
+export const doubt = (finding: Finding): Finding => ({
+  ...finding,
+  confidence: finding.confidence === 'high' ? 'medium' : 'low',
+});

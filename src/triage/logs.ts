@@ -1,94 +1,15 @@
 import type { Subject } from '../alerts/subject.ts';
-import { recentRollout } from '../diagnosis/change.ts';
 import type { ContainerLog } from '../diagnosis/complaints.ts';
-import { engineOf } from '../diagnosis/engines.ts';
-import { isGateway } from '../diagnosis/gateways.ts';
-import { workloadsNamed } from '../diagnosis/relevance.ts';
-import { HOUR, isMeshProxy, type Run, runsOf } from '../diagnosis/runs.ts';
-import { indexOf, type Topology } from '../diagnosis/topology.ts';
-import { createdAt, isUnwell, type Workload } from '../diagnosis/workloads.ts';
+import type { Topology } from '../diagnosis/topology.ts';
 import type { Ledger } from '../evidence/evidence.ts';
-import { isReady, type Pod } from '../evidence/kubernetes/objects.ts';
 import type { Reader } from '../evidence/kubernetes/reader.ts';
-import type { LogLine } from '../evidence/logs/lines.ts';
 import { toPatterns } from '../evidence/logs/patterns.ts';
 import { withDeadline } from '../platform/deadline.ts';
 import { reasonOf, UserError } from '../platform/errors.ts';
 import { count } from '../platform/text.ts';
+import { planReads } from './log-plan.ts';
 
-interface Read {
-  workload: Workload;
-  pod: Pod;
-  container: string;
-  previous: boolean;
-  tailLines: number;
-}
-
-/** With only a namespace to go on, a pod that stays ready can be found by nothing but its log. */
-const MAX_READS = { namespace: 120, workload: 40 };
-/** One failed start of a JVM can print many hundreds of lines after the one that says why. */
-const TAIL = { failing: 1000, other: 300 };
 const DEADLINE_MS = 3000;
-
-function readsOf(workload: Workload, isSuspect: boolean, now: number): Read[] {
-  const { pods } = workload;
-  const restarted = pods.find((pod) => runsOf(pod, now).some(({ state }) => state !== 'steady'));
-  // The worst pod, and for a suspect also the best, to compare with.
-  const chosen = new Set([restarted ?? pods[0], ...(isSuspect ? [pods[0], pods.at(-1)] : [])]);
-  return [...chosen].flatMap((pod) => {
-    if (!pod) return [];
-    const runs = runsOf(pod, now).filter(({ status, state }) => status.state?.running ?? state === 'failing');
-    const main = runs.find(
-      ({ container }) => !isMeshProxy(container) && pod.spec?.containers.includes(container),
-    );
-    // A mesh's proxy logs the failed calls that an application keeps quiet about.
-    const isWanted = (run: Run) =>
-      run === main || isSuspect || run.state !== 'steady' || isMeshProxy(run.container);
-    const urgency = (run: Run) => (run.state !== 'steady' ? 2 : Number(run === main));
-    return runs
-      .filter(isWanted)
-      .sort((a, b) => urgency(b) - urgency(a))
-      .flatMap(({ container, status, state }) => {
-        const tailLines = state === 'steady' && isReady(pod) ? TAIL.other : TAIL.failing;
-        const read = { workload, pod, container: container.name, previous: false, tailLines };
-        // While a container waits to restart, its current and previous logs are the same run.
-        return state !== 'steady' && status.state?.running ? [{ ...read, previous: true }, read] : [read];
-      });
-  });
-}
-
-/** The subject, what is unwell and what changed come first. A suspect gets more than its first read only after all have one. */
-function planReads(topology: Topology, subject: Subject, since: number): { reads: Read[]; unread: number } {
-  const named = workloadsNamed(topology, subject);
-  const called = named.flatMap(topology.callsOf);
-  const near = new Set([
-    ...called.flatMap(topology.backendsOf),
-    ...[...called, ...named.flatMap(topology.servicesOf)].flatMap(topology.clientsOf),
-  ]);
-  const pointsNowhere = (workload: Workload) =>
-    topology.addressesOf(workload).some(({ destination }) => destination.is === 'missing');
-  const clues = (workload: Workload) => [
-    named.includes(workload),
-    isUnwell(workload),
-    recentRollout(workload, { now: topology.now, since }) !== undefined || isGateway(workload),
-    near.has(workload) || engineOf(workload) !== undefined,
-    pointsNowhere(workload) || workload.pods.some((pod) => createdAt(pod) > since - HOUR),
-    true,
-  ];
-  const planned = topology.workloads
-    .map((workload) => ({ workload, order: clues(workload).indexOf(true) }))
-    .sort((a, b) => a.order - b.order)
-    .map(({ workload, order }) => ({ order, reads: readsOf(workload, order <= 2, topology.now) }));
-  const essential = ({ order, reads }: (typeof planned)[number]) =>
-    order === 0 ? reads.length : order === 1 ? 3 : 1;
-  const ordered = [
-    ...planned.flatMap((one) => one.reads.slice(0, essential(one))),
-    ...planned.flatMap((one) => one.reads.slice(essential(one))),
-  ];
-  const reads = ordered.slice(0, named.length > 0 ? MAX_READS.workload : MAX_READS.namespace);
-  const workloadsIn = (some: Read[]) => new Set(some.map(({ workload }) => workload)).size;
-  return { reads, unread: named.length > 0 ? 0 : workloadsIn(ordered) - workloadsIn(reads) };
-}
 
 /** Reads a bounded number of pod logs, chosen by suspicion. */
 export async function readPodLogs(
@@ -125,34 +46,4 @@ export async function readPodLogs(
   for (const reason of [...failures].slice(0, 3)) ledger.gap('kubernetes', reason);
   // Only now, so that the work on one log does not run down the deadline of the others.
   return logs.flat().map(({ lines, ...log }) => ({ ...log, patterns: toPatterns(lines) }));
-}
-
-interface LokiLines {
-  query: string;
-  lines: (LogLine & { pod?: string; container?: string })[];
-}
-
-/** Loki's lines of a workload reach further back than a pod's log. Those of a namespace are only errors, so they just fill in. */
-export function withLokiLines(
-  logs: ContainerLog[],
-  loki: LokiLines | undefined,
-  topology: Topology,
-  subject: Subject,
-): ContainerLog[] {
-  if (!loki) return logs;
-  const linesOf = indexOf(loki.lines.map((line) => [line.pod, line]));
-  const fromLoki = topology.all('Pod', subject.namespace).flatMap((pod) => {
-    const lines = linesOf(pod.metadata.name);
-    const containerOf = (line: LokiLines['lines'][number]) =>
-      line.container ?? pod.spec?.containers[0]?.name ?? '';
-    return [...new Set(lines.map(containerOf))].map((container) => {
-      const patterns = toPatterns(lines.filter((line) => containerOf(line) === container));
-      return { pod, container, previous: false, patterns, query: loki.query };
-    });
-  });
-  const [preferred, others] = subject.name === undefined ? [logs, fromLoki] : [fromLoki, logs];
-  const keyOf = ({ pod, container, previous }: ContainerLog) =>
-    `${pod.metadata.name}/${container}/${String(previous)}`;
-  const covered = new Set(preferred.map(keyOf));
-  return [...preferred, ...others.filter((log) => !covered.has(keyOf(log)))];
 }

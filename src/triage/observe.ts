@@ -11,7 +11,8 @@ import { gatherMetrics } from '../evidence/prometheus/gather.ts';
 import { onsetOf } from '../evidence/prometheus/inquiry.ts';
 import { listSome } from '../platform/text.ts';
 import { type Collector, createCollector } from './collect.ts';
-import { readPodLogs, withLokiLines } from './logs.ts';
+import { readPodLogs } from './logs.ts';
+import { withLokiLines } from './loki-lines.ts';
 import { namespacesOf, resolveSubject } from './subject.ts';
 
 export interface Question {

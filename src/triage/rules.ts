@@ -1,8 +1,8 @@
 import { analyzers } from '../diagnosis/analyzers/index.ts';
 import { analyzeMetrics } from '../diagnosis/analyzers/metrics.ts';
 import { quote } from '../diagnosis/facts.ts';
-import type { Finding } from '../diagnosis/finding.ts';
-import { doubt, rank } from '../diagnosis/rank.ts';
+import { doubt, type Finding } from '../diagnosis/finding.ts';
+import { rank } from '../diagnosis/rank.ts';
 import { objectsNamed } from '../diagnosis/relevance.ts';
 import type { Cause, Report } from '../diagnosis/report.ts';
 import type { Chart } from '../evidence/chart/chart.ts';

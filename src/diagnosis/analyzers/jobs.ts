@@ -1,9 +1,9 @@
 import { conditionOf, refOf, timeOf } from '../../evidence/kubernetes/objects.ts';
 import { count } from '../../platform/text.ts';
 import { kubectl, logFact, objectFact, quote, runFact } from '../facts.ts';
+import { lastWords } from '../last-words.ts';
 import { HOUR } from '../runs.ts';
 import { eachWorkload } from '../scene.ts';
-import { lastWords } from './crash.ts';
 
 /** A CronJob counts by its latest finished run: a success since then makes older failures history. */
 export const jobFailed = eachWorkload((workload, scene) => {

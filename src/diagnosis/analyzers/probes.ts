@@ -3,12 +3,12 @@ import { isStrong } from '../complaints.ts';
 import { eventFact, kubectl, nameOf, objectFact, quote, runFact } from '../facts.ts';
 import type { Finding } from '../finding.ts';
 import { type Case, isHarmful, upFor, type Verdict } from '../probes/case.ts';
+import { checksOf, startupAllowance } from '../probes/checks.ts';
 import { wrongPort } from '../probes/port.ts';
 import { wrongProtocol } from '../probes/protocol.ts';
 import { tooImpatient } from '../probes/timing.ts';
 import { MINUTE } from '../runs.ts';
 import { eachWorkload, firstOf } from '../scene.ts';
-import { checksOf, startupAllowance } from './probe-failures.ts';
 
 function merelyFailing({ workload, run, check, scene }: Case): Verdict | undefined {
   const { role, probe, answer } = check;

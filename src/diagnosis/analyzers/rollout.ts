@@ -4,11 +4,11 @@ import { summariseDifferences } from '../../evidence/kubernetes/template-diff.ts
 import { isToBlame, recentRollout } from '../change.ts';
 import { logFact, quote, runFact, workloadFact } from '../facts.ts';
 import type { Finding } from '../finding.ts';
+import { lastWords } from '../last-words.ts';
+import { startupAllowance } from '../probes/checks.ts';
 import { MINUTE } from '../runs.ts';
 import { eachWorkload, type Scene } from '../scene.ts';
 import { createdAt, revisionOf, type Workload } from '../workloads.ts';
-import { lastWords } from './crash.ts';
-import { startupAllowance } from './probe-failures.ts';
 
 interface Harm {
   what: string;

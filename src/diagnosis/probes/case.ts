@@ -1,9 +1,9 @@
 import { lastSeen, timeOf } from '../../evidence/kubernetes/objects.ts';
-import { type Check, patienceOf } from '../analyzers/probe-failures.ts';
 import type { Code, Finding } from '../finding.ts';
 import { MINUTE, type Run } from '../runs.ts';
 import type { Scene } from '../scene.ts';
 import type { Workload } from '../workloads.ts';
+import { type Check, patienceOf } from './checks.ts';
 
 /** A probe that is doing harm: it keeps its container unready, or has it killed. */
 export interface Case {

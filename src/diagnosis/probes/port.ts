@@ -1,9 +1,10 @@
 import { isReady } from '../../evidence/kubernetes/objects.ts';
 import { listSome } from '../../platform/text.ts';
-import { portsOf, startupAllowance } from '../analyzers/probe-failures.ts';
+import { portsOf } from '../ports.ts';
 import { MINUTE } from '../runs.ts';
 import { createdAt, revisionOf } from '../workloads.ts';
 import { type Case, codeFor, isUntold, type Verdict } from './case.ts';
+import { startupAllowance } from './checks.ts';
 
 export function wrongPort({ workload, run, check, checks, scene }: Case): Verdict | undefined {
   const { port, answer } = check;

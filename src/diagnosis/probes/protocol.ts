@@ -1,17 +1,12 @@
 import { containersOf } from '../../evidence/kubernetes/objects.ts';
-import {
-  type Check,
-  patienceOf,
-  portsOf,
-  protocolOf,
-  startupAllowance,
-} from '../analyzers/probe-failures.ts';
 import { recentRollout } from '../change.ts';
 import { engineOf, engineOnPort } from '../engines.ts';
+import { portsOf } from '../ports.ts';
 import { MINUTE, type Run } from '../runs.ts';
 import type { Scene } from '../scene.ts';
 import type { Workload } from '../workloads.ts';
 import { type Case, codeFor, isUntold, upFor, type Verdict } from './case.ts';
+import { type Check, patienceOf, protocolOf, startupAllowance } from './checks.ts';
 
 type Protocol = Check['protocol'];
 

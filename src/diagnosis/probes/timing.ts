@@ -1,9 +1,9 @@
 import { timeOf } from '../../evidence/kubernetes/objects.ts';
 import { count, formatDuration } from '../../platform/text.ts';
-import { patienceOf } from '../analyzers/probe-failures.ts';
 import { isStrong } from '../complaints.ts';
 import { MINUTE } from '../runs.ts';
 import type { Case, Verdict } from './case.ts';
+import { patienceOf } from './checks.ts';
 
 export function tooImpatient({ workload, run, check, scene }: Case): Verdict | undefined {
   const { role, probe, answer } = check;

@@ -1,16 +1,18 @@
 import { refOf } from '../../../evidence/kubernetes/objects.ts';
 import { isResolverFailure } from '../../../evidence/logs/signs.ts';
 import { type Address, formatAddress, serviceAt } from '../../addresses.ts';
-import { type Complaint, isConnectFailure, isStrong } from '../../complaints.ts';
+import { type Complaint, isStrong } from '../../complaints.ts';
 import { logFact, objectFact } from '../../facts.ts';
-import type { Finding } from '../../finding.ts';
+import { type Finding, SURENESS } from '../../finding.ts';
 import { isRoute } from '../../gateways.ts';
+import { formatPorts, portsOffered, refusesPort } from '../../ports.ts';
 import { eachWorkload, type Scene } from '../../scene.ts';
 import { formatSetting } from '../../settings.ts';
+import { isConnectFailure } from '../../strength.ts';
 import { isUnwell, type Workload } from '../../workloads.ts';
-import { clientsIn, formatPorts, isFirstHand, isShaky, portsOffered, refsOf, refusesPort } from './calls.ts';
-import { cannotResolve } from './lookups.ts';
+import { clientsIn, isFirstHand, isShaky, refsOf } from './calls.ts';
 import { editedAddresses, isNewlyMade } from './edits.ts';
+import { cannotResolve } from './lookups.ts';
 import { namesakeOf, nearService } from './near-names.ts';
 import { movedPortOf } from './service-port.ts';
 
@@ -127,8 +129,6 @@ function wrongAddress(
   };
 }
 
-const SURENESS = ['high', 'medium', 'low'];
-
 /** Settings against the Services that exist. Those of a gateway are its routes. */
 export const address = eachWorkload((workload, scene) => {
   if (workload.pods.length === 0) return undefined;
@@ -137,5 +137,5 @@ export const address = eachWorkload((workload, scene) => {
     .addressesOf(workload)
     .filter(({ host, setting }) => host !== undefined && !TELEMETRY.test(setting.name))
     .flatMap((one) => wrongAddress(one, workload, edits, scene) ?? [])
-    .sort((a, b) => SURENESS.indexOf(a.confidence) - SURENESS.indexOf(b.confidence))[0];
+    .sort((a, b) => SURENESS[b.confidence] - SURENESS[a.confidence])[0];
 });

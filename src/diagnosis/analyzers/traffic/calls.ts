@@ -8,9 +8,10 @@ import {
 import type { Sign } from '../../../evidence/logs/signs.ts';
 import { listSome } from '../../../platform/text.ts';
 import { formatAddress } from '../../addresses.ts';
-import { type Complaint, isConnectFailure, isStrong } from '../../complaints.ts';
+import { type Complaint, isStrong } from '../../complaints.ts';
 import { MINUTE } from '../../runs.ts';
 import type { Scene } from '../../scene.ts';
+import { isConnectFailure } from '../../strength.ts';
 import { isUnwell, type Workload } from '../../workloads.ts';
 
 export const clientsIn = (complaints: readonly Complaint[]): Workload[] => [
@@ -66,14 +67,6 @@ export function wasUp({ servers, pattern }: Complaint, scene: Scene): boolean {
 export const isShaky = (workload: Workload, scene: Scene): boolean =>
   isUnwell(workload) || scene.runsOf(workload).some(({ state }) => state !== 'steady');
 
-export const portsOffered = ({ spec }: Service): number[] => (spec?.ports ?? []).map(({ port }) => port);
-
-/** Only a Service with an address of its own maps ports. The others merely give a name to pods, or to another name. */
-export const mapsPorts = ({ spec }: Service): boolean =>
-  spec?.clusterIP !== 'None' && spec?.type !== 'ExternalName';
-
-export const refusesPort = (service: Service, port?: number): boolean =>
-  port !== undefined && mapsPorts(service) && !portsOffered(service).includes(port);
-
-export const formatPorts = (ports: readonly (number | string)[]): string =>
-  listSome([...new Set(ports)].map(String), 4) || 'no port';
+export function failingRunOf(workload: Workload, scene: Scene) {
+  return scene.runsOf(workload).find(({ state }) => state !== 'steady');
+}

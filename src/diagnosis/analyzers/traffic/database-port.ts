@@ -2,20 +2,14 @@ import type { Address } from '../../addresses.ts';
 import type { Complaint } from '../../complaints.ts';
 import { logFact, objectFact } from '../../facts.ts';
 import type { Finding } from '../../finding.ts';
+import { formatPorts, mapsPorts, openPortsOf, portsOffered } from '../../ports.ts';
 import { eachWorkload, firstOf, type Scene } from '../../scene.ts';
 import { formatSetting, secretsOf } from '../../settings.ts';
 import { likelyServers } from '../../targets.ts';
 import type { Workload } from '../../workloads.ts';
-import { portsOf } from '../probe-failures.ts';
-import { formatPorts, isShaky, mapsPorts, portsOffered } from './calls.ts';
+import { isShaky } from './calls.ts';
 import { editedAddresses, isNewlyMade } from './edits.ts';
 import { movedPortOf } from './service-port.ts';
-
-/** Every port at which a server can be had, through a Service or straight. */
-export const openPortsOf = (server: Workload, scene: Scene) => [
-  ...scene.servicesOf(server).flatMap(portsOffered),
-  ...portsOf(server, scene).declared,
-];
 
 function wrongPort(
   client: Workload,

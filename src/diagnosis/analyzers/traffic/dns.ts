@@ -1,11 +1,11 @@
 import { refOf } from '../../../evidence/kubernetes/objects.ts';
 import { isResolverFailure } from '../../../evidence/logs/signs.ts';
 import { count } from '../../../platform/text.ts';
-import { type Complaint, isConnectFailure, isStrong } from '../../complaints.ts';
+import { type Complaint, isStrong } from '../../complaints.ts';
 import { kubectl, logFact, objectFact, workloadFact } from '../../facts.ts';
 import type { Finding } from '../../finding.ts';
-
 import type { Analyzer, Scene } from '../../scene.ts';
+import { isConnectFailure } from '../../strength.ts';
 import { isUnwell, type Workload } from '../../workloads.ts';
 import { clientsIn, complaintsOfKind, namesOf, refsOf } from './calls.ts';
 import { isNewlyMade, suspectRollout } from './edits.ts';

@@ -1,10 +1,11 @@
 import { isResolverFailure } from '../../../evidence/logs/signs.ts';
 import { type Complaint, isStrong } from '../../complaints.ts';
 import { dnsBlockOf } from '../../policies.ts';
+import { mapsPorts } from '../../ports.ts';
 import { MINUTE } from '../../runs.ts';
 import type { Scene } from '../../scene.ts';
 import { createdAt, isUnwell, type Workload } from '../../workloads.ts';
-import { clientsIn, complaintsOfKind, isFirstHand, mapsPorts, wasUp } from './calls.ts';
+import { clientsIn, complaintsOfKind, isFirstHand, wasUp } from './calls.ts';
 import { resolverFlawOf } from './resolver.ts';
 
 /** The name had a record when it was asked for. A headless Service has none without a ready pod. */

@@ -5,12 +5,12 @@ import type { Complaint } from '../../complaints.ts';
 import { ago, logFact, objectFact } from '../../facts.ts';
 import type { Finding } from '../../finding.ts';
 import { type Block, blockOf, dnsBlockOf, type Port } from '../../policies.ts';
+import { containerPortsOf, refusesPort, targetPortOf } from '../../ports.ts';
 import { HOUR } from '../../runs.ts';
 import type { Analyzer, Scene } from '../../scene.ts';
 import { indexOf } from '../../topology.ts';
 import { createdAt, type Workload } from '../../workloads.ts';
-import { complaintsOfKind, namesOf, refsOf, refusesPort } from './calls.ts';
-import { containerPortsOf, targetPortOf } from './service-port.ts';
+import { complaintsOfKind, namesOf, refsOf } from './calls.ts';
 
 interface Call {
   client: Workload;

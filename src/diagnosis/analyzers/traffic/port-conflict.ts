@@ -2,10 +2,10 @@ import { type Container, isReady, type Pod } from '../../../evidence/kubernetes/
 import { portInUse } from '../../../evidence/logs/signs.ts';
 import { logFact, objectFact, runFact } from '../../facts.ts';
 import type { Finding } from '../../finding.ts';
+import { portsOf } from '../../ports.ts';
 import { isMeshProxy } from '../../runs.ts';
 import { eachWorkload, firstOf, type Scene } from '../../scene.ts';
 import type { Workload } from '../../workloads.ts';
-import { portsOf } from '../probe-failures.ts';
 import { isNewlyMade, suspectRollout } from './edits.ts';
 
 /** Istio's proxy binds these and declares only the last. */

@@ -2,9 +2,10 @@ import type { Service } from '../../../evidence/kubernetes/objects.ts';
 import type { Complaint } from '../../complaints.ts';
 import { logFact } from '../../facts.ts';
 import type { Finding } from '../../finding.ts';
+import { mapsPorts } from '../../ports.ts';
 import type { Analyzer, Scene } from '../../scene.ts';
 import { formatSetting } from '../../settings.ts';
-import { calleeOf, complaintsOfKind, mapsPorts, namesOf, refsOf } from './calls.ts';
+import { calleeOf, complaintsOfKind, namesOf, refsOf } from './calls.ts';
 import { byClient, logFactsOf, outagesIn } from './outages.ts';
 
 const REPLICA = /(?:^|[-.])(?:ro|read(?:er|only)?|replicas?|followers?|secondary|slave|standby)(?:$|[-.])/;

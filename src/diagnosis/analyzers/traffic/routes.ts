@@ -2,21 +2,15 @@ import { refOf, type Resource } from '../../../evidence/kubernetes/objects.ts';
 import { formatLabels, hasLabels } from '../../../evidence/kubernetes/selectors.ts';
 import { listSome } from '../../../platform/text.ts';
 import { resolveHost, serviceAt } from '../../addresses.ts';
-import { isConnectFailure, isStrong } from '../../complaints.ts';
+import { isStrong } from '../../complaints.ts';
 import { kubectl, logFact, objectFact } from '../../facts.ts';
 import type { Finding } from '../../finding.ts';
+import { formatPorts, portsOffered } from '../../ports.ts';
 import { HOUR } from '../../runs.ts';
 import { type Analyzer, firstOf, type Scene } from '../../scene.ts';
+import { isConnectFailure } from '../../strength.ts';
 import { createdAt } from '../../workloads.ts';
-import {
-  clientsIn,
-  complaintsOfKind,
-  formatPorts,
-  isUnrouted,
-  namesOf,
-  portsOffered,
-  refsOf,
-} from './calls.ts';
+import { clientsIn, complaintsOfKind, isUnrouted, namesOf, refsOf } from './calls.ts';
 import { nearService } from './near-names.ts';
 import { outagesIn } from './outages.ts';
 

@@ -1,38 +1,21 @@
-import { containersOf, isReady, refOf, type Service } from '../../../evidence/kubernetes/objects.ts';
+import { containersOf, refOf, type Service } from '../../../evidence/kubernetes/objects.ts';
 import { serviceAt } from '../../addresses.ts';
 import { logFact, objectFact } from '../../facts.ts';
 import type { Finding } from '../../finding.ts';
+import {
+  containerPortsOf,
+  formatPorts,
+  mapsPorts,
+  portsOf,
+  portsOffered,
+  probedPortsOf,
+  targetPortOf,
+} from '../../ports.ts';
 import { isMeshProxy } from '../../runs.ts';
 import type { Analyzer, Scene } from '../../scene.ts';
 import type { Workload } from '../../workloads.ts';
-import { portsOf } from '../probe-failures.ts';
-import { clientsIn, failedCallsTo, formatPorts, mapsPorts, namesOf, portsOffered, refsOf } from './calls.ts';
+import { clientsIn, failedCallsTo, namesOf, refsOf } from './calls.ts';
 import { editedAddresses } from './edits.ts';
-
-export type ServicePort = NonNullable<NonNullable<Service['spec']>['ports']>[number];
-
-export const targetPortOf = ({ port, targetPort }: ServicePort): number | string =>
-  Number(targetPort) || (targetPort ?? port) || port;
-
-/** The ports in the template and in the pods, which a mesh may have added to. */
-export const containerPortsOf = ({ template, pods }: Workload) =>
-  [template, ...pods.slice(0, 1)]
-    .flatMap(({ spec }) => containersOf(spec))
-    .flatMap(({ ports = [] }) => ports);
-
-/** The ports that answer the probes of a ready pod. */
-export function probedPortsOf(workload: Workload): number[] {
-  const probes = containersOf(workload.template.spec).flatMap((one) => [
-    one.readinessProbe,
-    one.livenessProbe,
-  ]);
-  const ports = probes.flatMap((probe) => (probe?.httpGet ?? probe?.grpc ?? probe?.tcpSocket)?.port ?? []);
-  const numbers = ports.flatMap(
-    (port) =>
-      Number(port) || (containerPortsOf(workload).find(({ name }) => name === port)?.containerPort ?? []),
-  );
-  return workload.pods.some(isReady) ? numbers : [];
-}
 
 /** The clients dial the port that the pods listen on, none has changed, and the Service does not offer it. */
 export function movedPortOf(

@@ -2,11 +2,11 @@ import { containersOf, refOf, type Service } from '../../../evidence/kubernetes/
 import { engineOnPort } from '../../engines.ts';
 import { logFact, objectFact } from '../../facts.ts';
 import type { Finding } from '../../finding.ts';
+import { containerPortsOf, mapsPorts, probedPortsOf, type ServicePort, targetPortOf } from '../../ports.ts';
 import { isMeshProxy } from '../../runs.ts';
 import { type Analyzer, firstOf, type Scene } from '../../scene.ts';
 import type { Workload } from '../../workloads.ts';
-import { clientsIn, failedCallsTo, mapsPorts, refsOf } from './calls.ts';
-import { containerPortsOf, probedPortsOf, type ServicePort, targetPortOf } from './service-port.ts';
+import { clientsIn, failedCallsTo, refsOf } from './calls.ts';
 
 interface Mismatch {
   is: string;

@@ -1,10 +1,11 @@
 import { refOf, type Service } from '../../../evidence/kubernetes/objects.ts';
 import { formatLabels } from '../../../evidence/kubernetes/selectors.ts';
 import { nearest } from '../../../platform/text.ts';
-import { isConnectFailure, isStrong } from '../../complaints.ts';
+import { isStrong } from '../../complaints.ts';
 import { logFact, objectFact } from '../../facts.ts';
 import type { Finding } from '../../finding.ts';
 import type { Analyzer, Scene } from '../../scene.ts';
+import { isConnectFailure } from '../../strength.ts';
 import { isBatch, type Workload } from '../../workloads.ts';
 import { clientsIn, failedCallsTo, namesOf, refsOf } from './calls.ts';
 

@@ -2,20 +2,11 @@ import { isLocal } from '../../addresses.ts';
 import type { Complaint } from '../../complaints.ts';
 import { kubectl, logFact, workloadFact } from '../../facts.ts';
 import type { Finding } from '../../finding.ts';
+import { formatPorts, openPortsOf } from '../../ports.ts';
 import type { Analyzer, Scene } from '../../scene.ts';
 import { formatSetting, secretsOf } from '../../settings.ts';
 import type { Workload } from '../../workloads.ts';
-import {
-  calleeOf,
-  complaintsOfKind,
-  formatPorts,
-  isShaky,
-  isUnrouted,
-  namesOf,
-  refsOf,
-  wasUp,
-} from './calls.ts';
-import { openPortsOf } from './database-port.ts';
+import { calleeOf, complaintsOfKind, isShaky, isUnrouted, namesOf, refsOf, wasUp } from './calls.ts';
 import { byClient, isWidespread, logFactsOf, type Outage, outagesIn, servingFacts } from './outages.ts';
 
 function ofServer(server: Workload, outage: Outage, isUp: boolean, scene: Scene): Finding {

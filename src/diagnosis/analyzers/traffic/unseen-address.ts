@@ -4,11 +4,12 @@ import type { Complaint } from '../../complaints.ts';
 import { kubectl, logFact } from '../../facts.ts';
 import type { Finding } from '../../finding.ts';
 import { isGateway } from '../../gateways.ts';
+import { formatPorts, portsOffered, refusesPort, targetPortOf } from '../../ports.ts';
 import type { Analyzer, Scene } from '../../scene.ts';
-import { complaintsOfKind, formatPorts, portsOffered, refusesPort } from './calls.ts';
+import { complaintsOfKind } from './calls.ts';
 import { cannotResolve, isMissedByMany } from './lookups.ts';
 import { nearService } from './near-names.ts';
-import { movedPortOf, targetPortOf } from './service-port.ts';
+import { movedPortOf } from './service-port.ts';
 
 function flawOf(
   { workload, destination, host, port, sign, servers, pattern, engine }: Complaint,

@@ -4,7 +4,6 @@ import {
   type KubeEvent,
   type Probe,
 } from '../../evidence/kubernetes/objects.ts';
-import { listeningPorts } from '../../evidence/logs/signs.ts';
 import { MINUTE, type Run } from '../runs.ts';
 import type { Scene } from '../scene.ts';
 import { revisionOf, type Workload } from '../workloads.ts';
@@ -124,29 +123,4 @@ export function checksOf(workload: Workload, run: Run, scene: Scene): Check[] {
       },
     ];
   });
-}
-
-/** The ports that a workload's containers declare, are told to use, or say in their logs that they listen on. */
-export function portsOf(
-  workload: Workload,
-  scene: Scene,
-  name?: string,
-): { declared: number[]; heard: number[] } {
-  const containers = containersOf(workload.template.spec).filter(
-    (one) => name === undefined || one.name === name,
-  );
-  const told = containers
-    .flatMap(({ env = [] }) => env)
-    .filter((one) => /^(?:SERVER_|HTTP_|APP_|LISTEN_|GRPC_|MANAGEMENT_SERVER_)?PORT$/.test(one.name));
-  const heard = scene
-    .logsOf(workload)
-    .filter(({ container }) => containers.some((one) => one.name === container))
-    .flatMap(({ patterns }) =>
-      patterns.filter(({ level }) => level === 'info').flatMap(({ text }) => listeningPorts(text)),
-    );
-  const declared = [
-    ...containers.flatMap(({ ports = [] }) => ports.map(({ containerPort }) => containerPort)),
-    ...told.map(({ value }) => Number(value)).filter(Boolean),
-  ];
-  return { declared: [...new Set(declared)], heard: [...new Set(heard)] };
 }

@@ -1,42 +1,12 @@
 import { listSome } from '../../../platform/text.ts';
 import { engineNamedIn, isAboutDatabase } from '../../engines.ts';
-import { logFact, runFact } from '../../facts.ts';
+import { runFact } from '../../facts.ts';
 import type { Finding } from '../../finding.ts';
-import { eachWorkload, type Scene } from '../../scene.ts';
-import { secretsOf } from '../../settings.ts';
+import { eachWorkload } from '../../scene.ts';
 import type { Workload } from '../../workloads.ts';
 import { CREDENTIAL } from './auth.ts';
-import { editedVariables, isNewlyMade, suspectRollout } from './edits.ts';
-
-function failingRunOf(workload: Workload, scene: Scene) {
-  return scene.runsOf(workload).find(({ state }) => state !== 'steady');
-}
-
-/** A rollout dropped a Secret, so the program starts with no settings or with its defaults. */
-export const droppedSecret = eachWorkload((workload, scene): Finding | undefined => {
-  const run = failingRunOf(workload, scene);
-  const complaint = scene
-    .complaintsOf(workload)
-    .find(({ strength, isRelayed }) => strength !== 'faint' && !isRelayed);
-  const rollout = (run ?? complaint) && suspectRollout(workload, scene);
-  if (!rollout) return undefined;
-  const [before, kept] = [secretsOf(rollout.before.template), secretsOf(workload.template)];
-  const [dropped] = before.filter((name) => !kept.includes(name));
-  // What took its place, be it another Secret or a plain value, is for other analyzers to judge.
-  const hasNewValue = rollout.differences.some(
-    ({ path, after }) => after !== undefined && path.endsWith('].value'),
-  );
-  if (dropped === undefined || hasNewValue || kept.some((name) => !before.includes(name))) return undefined;
-  const { ref } = workload;
-  return {
-    code: 'config.secret-missing',
-    confidence: run && complaint ? 'high' : 'medium',
-    summary: `Revision ${rollout.revision.number} of ${ref.name} no longer uses Secret ${dropped}, and fails without it.`,
-    object: ref,
-    facts: [...(complaint ? [logFact(complaint)] : []), ...(run ? [runFact(run, scene.now)] : [])],
-    nextSteps: [`Give ${ref.name} Secret ${dropped} again.`],
-  };
-});
+import { failingRunOf } from './calls.ts';
+import { editedVariables, isNewlyMade } from './edits.ts';
 
 const isLogin = (name: string) =>
   CREDENTIAL.test(name) && (engineNamedIn(name) !== undefined || isAboutDatabase(name));
