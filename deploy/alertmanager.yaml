@@ -23,10 +23,11 @@ receivers:
     webhook_configs:
       - url: http://greenlight.greenlight.svc:8080/webhooks/alertmanager
         send_resolved: true
+        # Keeps a huge group under Greenlight's limits: Alertmanager does not retry a 413.
+        max_alerts: 2000
         http_config:
           authorization:
-            # The value of WEBHOOK_TOKEN.
-            credentials_file: /etc/alertmanager/secrets/greenlight/token
+            credentials_file: /etc/alertmanager/secrets/greenlight/WEBHOOK_TOKEN
 
   # Put the pager or channel that you use today here.
   - name: fallback
