@@ -1,10 +1,12 @@
 import type { Alert } from '../alerts/alert.ts';
 import { cleanLine } from '../alerts/clean.ts';
-import type { Subject } from '../alerts/subject.ts';
+import { pathOf, type Subject } from '../alerts/subject.ts';
+import type { Report } from '../diagnosis/report.ts';
 import { diagnosisOf, type Entry, type EntryOf, latestTriage } from '../incidents/entry.ts';
 import type { Incident } from '../incidents/incident.ts';
 import { reasonOf } from '../platform/errors.ts';
 import { timer } from '../platform/metrics.ts';
+import { isBeforeReopening } from '../remediation/proposal.ts';
 import { type Triage, triageByRules, type TriageRequest } from '../triage/rules.ts';
 import { askModel } from './investigate.ts';
 import { linkByCause } from './link.ts';
@@ -35,6 +37,26 @@ async function followUp(
   const key = `follow-up:${triage.key}`;
   const at = entries.find((entry) => entry.key === key)?.at ?? Date.now();
   await incidents.put(incident.id, { type: 'follow-up', key, at, alerts, checkedAt: Date.now() });
+}
+
+const rolloutsIn = ({ changes }: Report) =>
+  changes.map(({ object, revision }) => `${pathOf(object)} ${revision}`);
+
+/** Whether a fresh report says no more than the last one. A cause that is back after a fix or a rollout is news. */
+async function isNothingNew(
+  report: Report,
+  last: EntryOf<'triage'>,
+  incident: Incident,
+  { gate }: Pipeline,
+): Promise<boolean> {
+  const [cause] = report.causes;
+  const isAskedFor = last.at < (incident.askedAt ?? 0);
+  if (isAskedFor || diagnosisOf(cause) !== diagnosisOf(last.report.causes[0])) return false;
+  if (!cause || incident.reopens === 0) return true;
+  const wasFixed = (await gate.forIncident(incident.id)).some(
+    (proposal) => (proposal.startedAt ?? 0) > last.at && isBeforeReopening(proposal, incident),
+  );
+  return !wasFixed && rolloutsIn(report).every((rollout) => rolloutsIn(last.report).includes(rollout));
 }
 
 /** A source that fails is a gap already, so whatever the rules throw they would throw again. It becomes a gap too. */
@@ -69,11 +91,7 @@ export async function triage(id: string, pipeline: Pipeline): Promise<void> {
   );
 
   let entry = latestTriage(entries);
-  if (
-    entry &&
-    entry.at >= (incident.askedAt ?? 0) &&
-    diagnosisOf(entry.report.causes[0]) === diagnosisOf(report.causes[0])
-  ) {
+  if (entry && (await isNothingNew(report, entry, incident, pipeline))) {
     await followUp(incident, entry, entries, pipeline);
   } else {
     if (!entry) timeToDiagnosis.observe((Date.now() - incident.openedAt) / 1000);

@@ -4,7 +4,14 @@ import { UserError } from '../platform/errors.ts';
 import { HOUR_MS, isSameTarget } from './limits.ts';
 import { commandLine, type Draft, plan } from './plan.ts';
 import type { ValidStep } from './policy.ts';
-import { isOpen, isWaiting, type PlannedStep, type Proposal, titleOf } from './proposal.ts';
+import {
+  isBeforeReopening,
+  isOpen,
+  isWaiting,
+  type PlannedStep,
+  type Proposal,
+  titleOf,
+} from './proposal.ts';
 import { explain, type Workbench } from './workbench.ts';
 import { isRefused } from './writer.ts';
 
@@ -12,8 +19,14 @@ export type Proposed =
   | { status: 'proposed' | 'duplicate'; proposal: Proposal }
   | { status: 'refused'; reason: string; message: string; command?: string };
 
-/** Whether `earlier` makes a card for `steps` needless. */
-function isRepeat(earlier: Proposal, origin: Draft['origin'], steps: PlannedStep[], now: number): boolean {
+/** Whether `earlier` makes a card for `later` needless. */
+function isRepeat(
+  earlier: Proposal,
+  origin: Draft['origin'],
+  later: Pick<Proposal, 'steps' | 'reopens'>,
+  now: number,
+): boolean {
+  const { steps } = later;
   const pairs = (alike: (theirs: PlannedStep, ours: PlannedStep) => boolean) =>
     earlier.steps.length === steps.length &&
     earlier.steps.every((theirs, index) => {
@@ -22,6 +35,11 @@ function isRepeat(earlier: Proposal, origin: Draft['origin'], steps: PlannedStep
     });
   const isSame = pairs((a, b) => a.fingerprint === b.fingerprint && isDeepStrictEqual(a.params, b.params));
   if (origin === 'person') return isWaiting(earlier) && isSame;
+  // The fix was made and the incident ended, but the target is no longer as the fix left it: this is a new case.
+  const isUndone = pairs(
+    (a, b) => a.state === 'done' && a.result !== undefined && b.fingerprint !== a.result,
+  );
+  if (isUndone && isBeforeReopening(earlier, later)) return false;
   // Triage runs again while a fix takes hold, and would then offer to roll back the rollback.
   if (isOpen(earlier)) return pairs(() => true);
   const isRecent = earlier.state !== 'withdrawn' && (earlier.endedAt ?? now) > now - HOUR_MS;
@@ -37,7 +55,7 @@ async function checkElsewhere(
   if (ours.steps.some(({ target }) => pathOf(target) === pathOf(subject ?? {}))) return;
   const now = await store.now();
   const twins = (await store.pending()).filter(
-    (theirs) => theirs.cluster === ours.cluster && isRepeat(theirs, 'person', ours.steps, now),
+    (theirs) => theirs.cluster === ours.cluster && isRepeat(theirs, 'person', ours, now),
   );
   const [twin] = twins;
   if (!twin || twins.some(({ incidentId }) => incidentId === ours.incidentId)) return;
@@ -102,7 +120,7 @@ export async function offer(
   const change = await store.transact(async (now) => {
     const siblings = (await store.forIncident(draft.incidentId)).filter(({ id }) => id !== replacing);
     repeated = siblings.findLast((earlier) =>
-      isRepeat(earlier, replacing ? 'person' : draft.origin, planned.steps, now),
+      isRepeat(earlier, replacing ? 'person' : draft.origin, planned, now),
     );
     if (repeated) return undefined;
     const expiresAt = now + config.gate.expiry;

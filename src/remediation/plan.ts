@@ -58,5 +58,6 @@ export async function plan(bench: Workbench, draft: Draft, valid: ValidStep[]) {
     access.holders('approver', { cluster, namespace: target.namespace }),
   );
   const approvers = [...new Set(holders.flat())].filter((who) => holders.every((some) => some.includes(who)));
-  return { ...draft, id, steps, needs, approvers, watchedFor: config.gate.watch };
+  const reopens = (await bench.incidents.get(incidentId))?.reopens;
+  return { ...draft, id, steps, needs, approvers, reopens, watchedFor: config.gate.watch };
 }

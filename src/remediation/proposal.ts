@@ -74,6 +74,8 @@ export const proposalSchema = z.object({
   endedAt: z.number().optional(),
   /** The incident's alerts that were firing when it started. */
   firing: z.number().optional(),
+  /** How often the incident had reopened when it was proposed. */
+  reopens: z.number().optional(),
   /** For how many milliseconds after its end it is watched. For display only. */
   watchedFor: z.number().optional(),
   verdict: z.enum(['recovered', 'not-recovered', 'worse']).optional(),
@@ -87,6 +89,10 @@ export const isOpen = ({ state }: Proposal) => OPEN.some((open) => open === stat
 
 /** Whether it could still run, and has not begun to. */
 export const isWaiting = ({ state }: Proposal) => state === 'pending' || state === 'approved';
+
+/** Whether its incident has resolved and fired again since it was proposed. */
+export const isBeforeReopening = ({ reopens = 0 }: Proposal, incident: { reopens?: number }) =>
+  reopens < (incident.reopens ?? 0);
 
 export const titleOf = ({ steps }: Proposal) => steps.map((step) => step.title).join(', then ');
 

@@ -34,6 +34,21 @@ test('a later triage neither repeats a card nor offers to roll back the rollback
   expect((await finish(proposal)).verdict).toBe('recovered');
 });
 
+test('after a reopening, a fix is offered again only if its target has changed since', async () => {
+  const { cluster, gate, triage, approve, fire, finish } = await start();
+  await triage('checkout');
+  const [proposal] = await gate.pending();
+  await approve(proposal);
+  await gate.advance(proposal.id);
+  await fire('checkout', { status: 'resolved' });
+  await finish(proposal);
+  await fire('checkout', { startsAt: 2000 });
+  expect(await triage('checkout')).toBe('duplicate');
+  setImage(cluster, 'checkout:2');
+  expect([await triage('checkout'), await triage('checkout')]).toEqual(['proposed', 'duplicate']);
+  expect(await gate.pending()).toMatchObject([{ incidentId: proposal.incidentId, reopens: 1 }]);
+});
+
 test('the rules do not insist on what was rejected, but a person may', async () => {
   const { gate, triage, order } = await start();
   await triage('checkout');

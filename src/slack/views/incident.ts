@@ -3,7 +3,7 @@ import { leadingCause } from '../../diagnosis/report.ts';
 import { latestTriage, standingCause } from '../../incidents/entry.ts';
 import type { Incident } from '../../incidents/incident.ts';
 import { clip, formatDuration } from '../../platform/text.ts';
-import { type Proposal, titleOf } from '../../remediation/proposal.ts';
+import { isBeforeReopening, type Proposal, titleOf } from '../../remediation/proposal.ts';
 import {
   actions,
   type Block,
@@ -55,11 +55,11 @@ export function endingOf({
   return md`*Stale:* no word from the sender since ${time(lastAlertAt, '{date_short_pretty} {time}')}, and it never resolved.`;
 }
 
-function fixLine(proposals: Proposal[]): Markup | undefined {
+function fixLine(proposals: Proposal[], incident: Incident): Markup | undefined {
   if (proposals.some(({ state }) => state === 'pending'))
     return md`🚦 A fix is waiting for approval in the thread.`;
   const last = proposals.findLast(({ startedAt }) => startedAt !== undefined);
-  if (last?.verdict !== 'recovered') return undefined;
+  if (last?.verdict !== 'recovered' || isBeforeReopening(last, incident)) return undefined;
   return md`*Fix:* ${clip(titleOf(last), 300)}, approved by ${mentions(last.approvals)}.`;
 }
 
@@ -72,7 +72,7 @@ export function causeLine({ incident, entries, proposals }: Thread): Block | und
   const lines = join([
     cause && md`*${cause.confidence === 'low' ? 'Possible' : 'Likely'} cause:* ${clip(cause.summary, 400)}`,
     isInVain && 'No cause found. The thread says what was checked.',
-    fixLine(proposals),
+    fixLine(proposals, incident),
   ]);
   return lines.markup ? section(lines) : undefined;
 }

@@ -94,7 +94,7 @@ function buttons(proposal: Proposal) {
 /** The rules' and the model's reasons stand in full in the diagnosis above the card. */
 function reasonLine({ origin, reason }: Proposal) {
   if (origin === 'person') return reason !== '' && section(md`*Why:* ${reason}`);
-  return context(md`Why${origin === 'model' && ', says the model'}: ${clip(reason, 120)}`);
+  return context(md`Why${origin === 'model' && ', says the model'}: ${clip(reason, 240)}`);
 }
 
 function watchLine({ state, endedAt = 0, watchedFor, firing = 0 }: Proposal) {
