@@ -1,11 +1,20 @@
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Config } from '../config/config.ts';
+import { CODES } from '../diagnosis/finding.ts';
 import { UserError } from '../platform/errors.ts';
 
 export const SHIPPED_FOLDER = fileURLToPath(new URL('../../runbooks', import.meta.url));
 const DEFAULT_FOLDER = 'runbooks';
+
+/** One for each family of causes. In a clone the user's default folder is this one, so any other file is theirs. */
+export function findShipped(folder = SHIPPED_FOLDER): string[] {
+  return findRunbooks([folder]).filter((path) => {
+    const family = relative(folder, path).replace(/\.md$/, '');
+    return CODES.some((code) => code.startsWith(`${family}.`));
+  });
+}
 
 /** The folders and files with the user's own runbooks. */
 export function ownPaths({ runbooks }: Pick<Config, 'runbooks'>): string[] {

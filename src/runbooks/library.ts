@@ -4,7 +4,7 @@ import type { RunbookMatch } from '../diagnosis/report.ts';
 import { UserError } from '../platform/errors.ts';
 import { readTextFile } from '../platform/text-file.ts';
 import { present } from './excerpt.ts';
-import { findRunbooks, ownPaths, SHIPPED_FOLDER } from './files.ts';
+import { findRunbooks, findShipped, ownPaths } from './files.ts';
 import { fitOf, isInScope, isTargeted, type Situation } from './match.ts';
 import { parseRunbook } from './parse.ts';
 import type { Runbook } from './runbook.ts';
@@ -29,9 +29,9 @@ function narrowest(lists: (string[] | undefined)[]): string[] | undefined {
 }
 
 /** Reads the user's runbooks and the shipped ones. */
-export function loadRunbooks(config: Pick<Config, 'runbooks'>) {
+export function loadRunbooks(config: Pick<Config, 'runbooks'>, shippedPaths = findShipped()) {
   const seen = new Set<string>();
-  const shipped = findRunbooks([SHIPPED_FOLDER], seen).map((path) => readRunbook(path, true));
+  const shipped = findRunbooks(shippedPaths, seen).map((path) => readRunbook(path, true));
   const own = findRunbooks(ownPaths(config), seen).map((path) => readRunbook(path, false));
   const all = [...own, ...shipped];
   const find = createSearch(all);

@@ -2,6 +2,7 @@ import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { CODES } from '../../src/diagnosis/finding.ts';
+import { findShipped } from '../../src/runbooks/files.ts';
 import { loadRunbooks } from '../../src/runbooks/library.ts';
 import { tempFolder } from '../support/redis.ts';
 import { alertOf } from '../support/telemetry.ts';
@@ -113,4 +114,17 @@ test('reads UTF-16, and a mounted ConfigMap once', () => {
 test('search finds a runbook by its words', () => {
   expect(load().search('registry credentials refused')[0].file).toBe('runbooks/image.md');
   expect(load().search('zeppelin')).toEqual([]);
+});
+
+test("a user's runbook in the folder of the shipped ones is their own, and its restrictions bind", () => {
+  const folder = folderOf({
+    'container.md': page('Containers', 'causes: container'),
+    'shop.md': page('Shop', 'scope: namespace=shop\nactions: none'),
+  });
+  const { all, match } = loadRunbooks({ runbooks: [folder] }, findShipped(folder));
+  expect(all).toMatchObject([
+    { title: 'Shop', shipped: false },
+    { title: 'Containers', shipped: true },
+  ]);
+  expect(match(situation({ code: 'container.oom' }))).toMatchObject({ title: 'Shop', actions: [] });
 });
