@@ -1,5 +1,5 @@
 import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { Command } from 'commander';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { registerAudit } from '../../src/cli/audit.ts';
@@ -14,14 +14,19 @@ async function audit({ store }, ...args) {
   registerAudit(program);
   let printed = '';
   vi.stubEnv('REDIS_URL', store.url);
+  vi.stubEnv('REDIS_URL_FILE', '');
   onTestFinished(() => void vi.unstubAllEnvs());
   const spies = [
     vi.spyOn(console, 'log').mockImplementation((line) => (printed += `${line}\n`)),
     vi.spyOn(process.stdout, 'write').mockImplementation((text) => ((printed += text), true)),
   ];
+  // Away from the .env of whoever runs the tests.
+  const back = process.cwd();
+  process.chdir(dirname(config));
   try {
     await program.parseAsync(['--config', config, 'audit', ...args], { from: 'user' });
   } finally {
+    process.chdir(back);
     for (const spy of spies) spy.mockRestore();
   }
   return printed;
