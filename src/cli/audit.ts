@@ -6,6 +6,7 @@ import { UserError } from '../platform/errors.ts';
 import { readTextFile } from '../platform/text-file.ts';
 import { count } from '../platform/text.ts';
 import { type Filter, formatRecord, listAudit } from '../remediation/audit/list.ts';
+import { EVENTS } from '../remediation/audit/record.ts';
 import { verifyAudit } from '../remediation/audit/verify.ts';
 import { contextOf } from './context.ts';
 
@@ -31,8 +32,13 @@ async function list({ since, limit, json, ...filter }: ListOptions, command: Com
   const most = Number(
     option('--limit', z.string().regex(/^[1-9]\d*$/, 'expected a whole number above zero'), limit),
   );
+  const event = option(
+    '--event',
+    z.enum(EVENTS, `expected one of ${EVENTS.join(', ')}`).optional(),
+    filter.event,
+  );
   const from = since === undefined ? undefined : Date.now() - option('--since', positiveDuration, since);
-  const found = await withLog(command, (lines) => listAudit(lines, { ...filter, from }, most));
+  const found = await withLog(command, (lines) => listAudit(lines, { ...filter, event, from }, most));
   for (const { line, record } of found) console.log(json ? line : formatRecord(record));
   if (found.length === 0) console.error('No audit record matches.');
 }

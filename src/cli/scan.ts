@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import type { Redis } from 'ioredis';
 import { isNamespaceName, pathOf } from '../alerts/subject.ts';
 import { reasonOf, UserError } from '../platform/errors.ts';
 import { clip } from '../platform/text.ts';
@@ -40,9 +41,9 @@ async function run(
     const title = `${config.clusters.length > 1 ? `${one.cluster}: ` : ''}${describeScan(one)}`;
     console.log(options.json ? toJsonLine(one) : [title, ...linesOf(one)].map(printable).join('\n'));
   }
-  await withRedis(config, log, (redis) =>
-    Promise.all(runs.map((one) => recordScan(redis, one, config.watch.scan.retention))),
-  ).catch((error: unknown) =>
+  const record = (redis: Redis) =>
+    Promise.all(runs.map((one) => recordScan(redis, one, config.watch.scan.retention)));
+  await withRedis(config, log, record, { mayCreate: true }).catch((error: unknown) =>
     log.warn({ component: 'scan' }, `the scan is not recorded: ${reasonOf(error)}`),
   );
 

@@ -62,3 +62,10 @@ test('greenlight audit lists, exports and verifies the log, and finds tampering 
   await bench.redis.rpop('gl:audit');
   await expect(audit(bench, 'verify')).rejects.toThrow('should end at record 5');
 });
+
+test('a mistyped event and a folder without data are errors, not an empty log', async () => {
+  const nowhere = { store: { url: '' } };
+  await expect(audit(nowhere, '--event', 'aproved')).rejects.toThrow(/--event: expected one of .*approved/);
+  vi.stubEnv('GREENLIGHT_DATA_DIR', '');
+  await expect(audit(nowhere, 'verify')).rejects.toThrow(/no data in .*\.greenlight.*REDIS_URL/);
+});

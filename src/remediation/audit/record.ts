@@ -3,8 +3,34 @@ import { z } from 'zod';
 import { stepSchema } from '../../diagnosis/report.ts';
 import { sha256 } from '../digest.ts';
 
+/** docs/actions.md explains them. */
+export const EVENTS = [
+  'proposed',
+  'not-proposed',
+  'approved',
+  'refused',
+  'rejected',
+  'expired',
+  'withdrawn',
+  'stale',
+  'blocked',
+  'step-started',
+  'step-interrupted',
+  'step-done',
+  'step-failed',
+  'step-unknown',
+  'checked',
+  'done',
+  'recovered',
+  'not-recovered',
+  'worse',
+  'frozen',
+  'unfrozen',
+  'trimmed',
+] as const;
+
 const eventSchema = z.object({
-  /** docs/actions.md lists them. */
+  /** Any name is read, so that a log stays verifiable by another release. */
   event: z.string(),
   /** A Slack user id, `rules` or `model`; absent when Greenlight acted on an earlier decision. */
   by: z.string().optional(),
@@ -16,7 +42,7 @@ const eventSchema = z.object({
   /** For `trimmed`: the last record that retention removed. */
   through: z.object({ seq: z.number(), hash: z.string() }).optional(),
 });
-export type AuditEvent = z.infer<typeof eventSchema>;
+export type AuditEvent = z.infer<typeof eventSchema> & { event: (typeof EVENTS)[number] };
 
 export const recordSchema = z.object({
   seq: z.number(),
