@@ -9,7 +9,7 @@ import type { Services } from './services.ts';
 export interface Slack {
   /** In HTTP mode, what serves `/slack/events`. It checks the signature. */
   events?: RequestListener;
-  stop: () => Promise<void>;
+  stop: () => Promise<unknown>;
 }
 
 const MAX_PAYLOAD_BYTES = 1024 * 1024;
@@ -34,7 +34,10 @@ export async function startSlack(services: Services): Promise<Slack> {
     convoStore: false,
     logger,
   });
-  app.error((error) => Promise.resolve(log.error({ component: 'slack' }, reasonOf(error))));
+  app.error((error) => {
+    log.error({ component: 'slack' }, reasonOf(error));
+    return Promise.resolve();
+  });
   for (const listen of listeners) listen(app, services);
   jobs.handle('thread', createDelivery(services), 16);
 
@@ -45,5 +48,5 @@ export async function startSlack(services: Services): Promise<Slack> {
       `cannot open Socket Mode with SLACK_APP_TOKEN: ${refusalOf(error) ?? reasonOf(error)}`,
     );
   });
-  return { stop: async () => void (await app.stop()) };
+  return { stop: () => app.stop() };
 }

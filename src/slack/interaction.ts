@@ -53,7 +53,8 @@ export async function requireResponder(
 /** The incident that a button or command names, if the person may act on it. */
 export async function incidentFor(actor: Person, id: string, services: Services): Promise<Incident> {
   const incident = await services.incidents.get(id);
-  if (!incident) throw new UserError('unknown-incident', 'That incident is no longer kept.');
+  if (!incident)
+    throw new UserError('unknown-incident', 'There is no such incident, or it is no longer kept.');
   await requireResponder(actor, incident.subject, services);
   return incident;
 }

@@ -182,6 +182,7 @@ test('with no model, free text finds a workload, suggests near ones and says wha
 
   await slack.command(responder, '/triage shop/chekout');
   await waitForMessage(slack, /Not found:.*did you mean checkout/);
+  await expect.poll(() => readable(slack.roots().at(-1))).toMatch(/Not found:.*did you mean checkout/);
   expect(slack.messages().filter((message) => readable(message).includes('A check of'))).toHaveLength(1);
 });
 

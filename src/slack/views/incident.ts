@@ -71,7 +71,10 @@ export function causeLine({ incident, entries, proposals }: Thread): Block | und
     triage && !leadingCause(triage.report) && triage.report.investigation?.status !== 'running';
   const lines = join([
     cause && md`*${cause.confidence === 'low' ? 'Possible' : 'Likely'} cause:* ${clip(cause.summary, 400)}`,
-    isInVain && 'No cause found. The thread says what was checked.',
+    isInVain &&
+      (triage.absence
+        ? md`*Not found:* ${clip(triage.absence, 400)}`
+        : 'No cause found. The thread says what was checked.'),
     fixLine(proposals, incident),
   ]);
   return lines.markup ? section(lines) : undefined;
