@@ -29,7 +29,7 @@ test('discover prints a config with which scan finds trouble, records it, and fa
   expect(discovered).toMatchObject({ code: 0, output: expect.stringContaining('name: web') });
   writeFileSync(join(cwd, 'greenlight.yaml'), discovered.output);
   const { code, output } = await greenlight('scan', 'shop');
-  expect(code).toBe(0);
+  expect(code, output).toBe(0);
   expect(output).toMatch(/shop\/api +container\.oom/);
   expect(output).toMatch(/shop\/cart +image\.not-found/);
   expect(output).not.toMatch(/shop\/(web|parked)/);
