@@ -4,6 +4,7 @@ import { hasWebhookCredentials } from './alerts/credentials.ts';
 import { registerWebhooks } from './alerts/webhooks.ts';
 import type { Config } from './config/config.ts';
 import { connectClusters } from './evidence/cluster.ts';
+import { isIncidentId } from './incidents/incident.ts';
 import { createIngest } from './incidents/ingest.ts';
 import { createIncidents } from './incidents/store.ts';
 import { createInvestigator } from './investigator/investigator.ts';
@@ -151,7 +152,9 @@ export async function startApp(config: Config, { log, role = 'all', drainMs = DR
     onStop(() => [redis, failFast].map((connection) => connection.disconnect()));
     await Promise.all([whenConnected(redis), whenConnected(failFast)]);
     await migrate(redis);
-    const jobs = createJobs(redis, log, config.failover);
+    const jobs = createJobs(redis, log, config.failover, (id) =>
+      isIncidentId(id) ? { incident: id } : { id },
+    );
     onStop(() => withDeadline(CLOSE_MS, jobs.close));
 
     let slack: Slack | undefined;

@@ -42,6 +42,8 @@ export const incidentSchema = z.object({
 });
 export type Incident = z.infer<typeof incidentSchema>;
 
+export const isIncidentId = (text: string) => /^\d+$/.test(text);
+
 /** The Redis key of an incident or of one of its parts, which lua/lifecycle.lua lists. */
 export function incidentKey(
   id: string,

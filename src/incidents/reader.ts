@@ -2,7 +2,7 @@ import type { Redis } from 'ioredis';
 import { type Alert, alertSchema } from '../alerts/alert.ts';
 import { jsonOf } from '../platform/json.ts';
 import { type Entry, entrySchema } from './entry.ts';
-import { type Incident, incidentKey, incidentSchema } from './incident.ts';
+import { type Incident, incidentKey, incidentSchema, isIncidentId } from './incident.ts';
 
 const PAGE = 200;
 const storedAlert = jsonOf(alertSchema);
@@ -11,7 +11,7 @@ const storedEntry = jsonOf(entrySchema);
 /** Reads incidents. The cost of each call is bounded, however many alerts an incident holds. */
 export function createIncidentReader(redis: Redis) {
   async function get(id: string): Promise<Incident | undefined> {
-    if (!/^\d+$/.test(id)) return undefined;
+    if (!isIncidentId(id)) return undefined;
     const fields = await redis.hgetall(incidentKey(id));
     return fields.state === undefined ? undefined : incidentSchema.parse(fields);
   }

@@ -14,6 +14,7 @@ export type Handler = (id: string) => Promise<number | undefined> | Promise<void
 export type Jobs = ReturnType<typeof createJobs>;
 
 const RETRY_MS = 3000;
+const LONGEST_RETRY_MS = 60_000;
 const SWEEP_LIMIT = 500;
 const names = z.array(z.string());
 const requestJob = defineScript(new URL('lua/request-job.lua', import.meta.url), names);
@@ -27,8 +28,14 @@ const depth = gauge('queue_depth', 'Jobs waiting to run.', ['queue']);
  * earliest time wins, and `sweep` re-queues whatever a crash interrupted.
  *
  * @param lease Milliseconds after which the jobs of a silent worker pass to another.
+ * @param describe The fields that name a job's id in the log.
  */
-export function createJobs(redis: Redis, log: Logger, lease: number) {
+export function createJobs(
+  redis: Redis,
+  log: Logger,
+  lease: number,
+  describe = (id: string): object => ({ id }),
+) {
   const options = { connection: redis, prefix: 'gl:queue' };
   const queues = new Map<string, Queue>();
   const workers: Worker[] = [];
@@ -88,14 +95,18 @@ export function createJobs(redis: Redis, log: Logger, lease: number) {
     return worker;
   }
 
-  /** Runs jobs of one kind in this process. A handler that throws is run again shortly. */
+  /** Runs jobs of one kind in this process. A handler that throws is run again, ever less often. */
   function handle(kind: string, handler: Handler, concurrency = 4): void {
+    const retries = new Map<string, number>();
     startWorker(kind, concurrency, async ({ name: id }) => {
       const name = `${kind}:${id}`;
       await redis.multi().zrem('gl:jobs:due', name).sadd('gl:jobs:running', name).exec();
+      const retry = retries.get(id) ?? RETRY_MS;
+      retries.delete(id);
       const again = await handler(id).catch((error: unknown) => {
-        log.error({ component: kind, id }, `job failed and will run again: ${reasonOf(error)}`);
-        return RETRY_MS;
+        log.error({ component: kind, ...describe(id) }, `job failed and will run again: ${reasonOf(error)}`);
+        retries.set(id, Math.min(2 * retry, LONGEST_RETRY_MS));
+        return retry;
       });
       if (typeof again === 'number') await requestJob(redis, [], [kind, id, Math.ceil(again)]);
       await redis.srem('gl:jobs:running', name);

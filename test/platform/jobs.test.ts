@@ -50,6 +50,16 @@ test('a job that throws stays owed, and one that asks to run again does', async 
   await expect.poll(() => redis.zrange('gl:jobs:due', 0, -1)).toEqual(['work:1']);
 });
 
+test('a job that keeps failing waits longer each time', async () => {
+  const { jobs, redis } = await startRedis();
+  jobs.handle('work', () => Promise.reject(new Error('broken')));
+  const wait = async () => Number(await redis.zscore('gl:jobs:due', 'work:1')) - Date.now();
+  for (const least of [0, 3000, 6000, 12_000]) {
+    await jobs.request('work', '1');
+    await expect.poll(wait).toBeGreaterThan(least);
+  }
+});
+
 test('a schedule carries on after Redis comes back empty', async () => {
   const { jobs, redis } = await startRedis();
   let runs = 0;
