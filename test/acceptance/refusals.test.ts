@@ -75,7 +75,7 @@ test('a forged signature and a click without the role change nothing', async () 
 
 test('markup in a label, an annotation or a log line pings nobody and links nowhere', async () => {
   const slack = await startTestSlack();
-  const hostile = `<!channel> @here <@${slack.users.admin.id}> <https://trap.example|click> https://trap.example \`\`\``;
+  const hostile = `<!channel> @here <@${slack.users.responder.id}> <https://trap.example|click> https://trap.example \`\`\``;
   const fate = ({ container }) =>
     container.image.endsWith('crash') ? { state: 'crash', log: [`panic: ${hostile}`] } : undefined;
   const { cluster, send } = await startGreenlight({ slack, cluster: await startCluster({ fate }) });
@@ -88,6 +88,8 @@ test('markup in a label, an annotation or a log line pings nobody and links nowh
   );
   await waitForMessage(slack, /panic: <!channel>/);
   await waitForMessage(slack, /ReplicasMissing|Likely cause:\*/);
-  expect(slack.pings().filter((id) => id !== slack.groups.oncall.id)).toEqual([]);
+  await waitForMessage(slack, '[Approve]');
+  // The card calls its approvers, and that is all.
+  expect(new Set(slack.pings())).toEqual(new Set([slack.groups.oncall.id, slack.users.admin.id]));
   expect(slack.messages().flatMap(({ links }) => links)).toEqual([]);
 });

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished, vi } from 'vitest';
 import { tempFolder } from './redis.ts';
@@ -14,7 +15,12 @@ export function startProgram(command, args, options = {}) {
   const child = spawn(command, args, { stdio: ['ignore', 'pipe', 'pipe'], ...options });
   let output = '';
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk));
-  const exited = once(child, 'exit').then(([code, signal]) => code ?? signal);
+  const drained = once(child, 'close').catch(() => {});
+  // Output can arrive after the exit, but a child of the program may hold the pipes open for good.
+  const exited = once(child, 'exit').then(async ([code, signal]) => {
+    await Promise.race([drained, sleep(1000)]);
+    return code ?? signal;
+  });
   const kill = (signal = 'SIGKILL') => (child.kill(signal), exited);
   onTestFinished(() => kill());
   return { pid: child.pid, output: () => output, exited, kill };
