@@ -33,6 +33,8 @@ const IN_URL =
 const HOST_AND_PORT =
   /(?:^|[\s,=(])([a-z][a-z\d_.-]{0,252}|\d{1,3}(?:\.\d{1,3}){3}):(\d{2,5})(?=$|[\s,/);])/g;
 const IN_CONNECTION_STRING = /\b(?:host|server)=([a-z][\w.-]{0,252})(?=$|[\s;])(?:.{0,200}?\bport=(\d+))?/gi;
+/** A URL whose host is a variable, as in `mysql://$(DB_HOST):3306`. */
+const HIDDEN_HOST = /\b([a-z]{2,20}):\/\/\$[({][^)}]{1,200}[)}]:(\d{2,5})\b/;
 const HOST_NAME = /(?:host(?:name|s)?|addr(?:ess(?:es)?|s)?|servers?|endpoint|ur[il])(?= in |$)/i;
 const PORT_NAME = /port(?= in |$)/i;
 /** Values that look like addresses and are never dialled, or say where the workload itself is. */
@@ -132,25 +134,23 @@ export function addressesIn(
       return { setting, portSetting: beside ?? setting, scheme, host, port, engine, isDatabase, destination };
     });
 
-  const lonePorts = [...ports.entries()]
+  const portSettings = [...ports.entries()]
     .filter(
       ([prefix]) =>
         !settings.some(
           ({ name }) => HOST_NAME.test(name) && name.replace(HOST_NAME, '').toLowerCase() === prefix,
         ),
     )
-    .map(([, setting]): Address => {
-      const engine = engineNamedIn(setting.name);
-      const isDatabase = engine?.isDatabase ?? isAboutDatabase(setting.name);
-      return {
-        setting,
-        portSetting: setting,
-        port: Number(setting.value),
-        engine,
-        isDatabase,
-        destination: OUTSIDE,
-      };
-    });
+    .map(([, setting]) => ({ setting, port: setting.value, words: setting.name }));
+  const hiddenHosts = settings.flatMap((setting) => {
+    const [, words = '', port] = HIDDEN_HOST.exec(setting.value.slice(0, 4000)) ?? [];
+    return port ? [{ setting, port, words }] : [];
+  });
+  const lonePorts = [...portSettings, ...hiddenHosts].map(({ setting, port, words }): Address => {
+    const engine = engineNamedIn(words);
+    const isDatabase = engine?.isDatabase ?? isAboutDatabase(words);
+    return { setting, portSetting: setting, port: Number(port), engine, isDatabase, destination: OUTSIDE };
+  });
   return [...addresses, ...lonePorts.filter(({ isDatabase }) => isDatabase)];
 }
 

@@ -1,10 +1,9 @@
 import type { Pod } from '../evidence/kubernetes/objects.ts';
-
 import type { Pattern } from '../evidence/logs/patterns.ts';
 import { hasConnected, hasStarted, isRelayed, type Sign, signIn } from '../evidence/logs/signs.ts';
 import { isLocal } from './addresses.ts';
 import { engineNamedIn, engineOf } from './engines.ts';
-import { isMeshProxy, type Run, runsOf } from './runs.ts';
+import { isMeshProxy, mainContainerOf, type Run, runsOf } from './runs.ts';
 import { isConnectFailure, isOvercome, type Strength, strengthOf } from './strength.ts';
 import { type Target, targetOf } from './targets.ts';
 import { indexOf, type Topology } from './topology.ts';
@@ -52,8 +51,7 @@ export const isStrong = ({ strength }: Complaint): boolean => strength !== 'fain
 function subjectOf(topology: Topology, found: Omit<Complaint, keyof Target>, run?: Run): Target | undefined {
   const { workload, log, pattern, sign, strength } = found;
   if (!ABOUT_OTHERS.has(sign)) return { servers: [] };
-  const isMain =
-    run === undefined || run.container === log.pod.spec?.containers.find((one) => !isMeshProxy(one));
+  const isMain = run === undefined || run.container === mainContainerOf(log.pod);
   const engine = engineOf(workload);
   if (engine && !isConnectFailure(found) && (engineNamedIn(pattern.text) ?? engine) === engine) {
     // A server logs the logins that it refuses and the queries that it cancels. Those are its clients' trouble.
@@ -104,8 +102,17 @@ function complaintsOf(
     const isOver = ABOUT_OTHERS.has(sign)
       ? isOvercome(pattern, later)
       : later.some(({ text }) => hasStarted(text));
-    if (!strength || isOver) return [];
-    const found = { workload, log, pattern, sign, strength, isRelayed: isRelayed(pattern.text) };
+    // Many programs start without their database, so only a connection shows that a refused login now works.
+    const isInDoubt = sign === 'auth' && !log.previous && !later.some(({ text }) => hasConnected(text));
+    if (!strength || (isOver && !isInDoubt)) return [];
+    const found = {
+      workload,
+      log,
+      pattern,
+      sign,
+      strength: isOver ? 'faint' : strength,
+      isRelayed: isRelayed(pattern.text),
+    };
     const target = subjectOf(topology, found, run);
     return target ? [{ ...found, ...target }] : [];
   });

@@ -1,3 +1,4 @@
+import { mainContainerOf } from './runs.ts';
 import type { Workload } from './workloads.ts';
 
 /** A kind of server that applications depend on, known by its port and by the words of its drivers. */
@@ -46,15 +47,19 @@ export const engineOnPort = (port?: number): Engine | undefined =>
 
 /** Speaks of a database without saying which. */
 export const isAboutDatabase = (text: string): boolean =>
-  /jdbc|hikari|datasource|database|sqlalchemy|SQL\w{0,40}Exception|(?:^|[_.-])db(?:$|[_.-])/i.test(text);
+  /jdbc|hikari|datasource|database|sqlalchemy|SQL\w{0,40}Exception|(?:^|[_.'{-])db(?:$|[_.-])/i.test(text);
 
-/** The engine that a workload runs, by the port that it declares, else by its first image. */
+/** Speaks of a database, or of any engine by name. */
+export const isAboutStore = (text: string): boolean =>
+  engineNamedIn(text) !== undefined || isAboutDatabase(text);
+
+/** The engine that a workload runs, by the port that it declares, else by its image. */
 export function engineOf({ template, ref }: Workload): Engine | undefined {
   if (ref.kind === 'Job' || ref.kind === 'CronJob') return undefined;
-  const [first] = template.spec?.containers ?? [];
-  const image = first?.image?.split('/').at(-1)?.split(/[:@]/)[0] ?? '';
+  const main = mainContainerOf(template);
+  const image = main?.image?.split('/').at(-1)?.split(/[:@]/)[0] ?? '';
   const ports = (template.spec?.containers ?? []).flatMap((container) => container.ports ?? []);
   const byPort = ports.map(({ containerPort }) => engineOnPort(containerPort)).find(Boolean);
-  const isServer = !first?.command && !/exporter|operator|client|admin|backup|-ui$|express/.test(image);
+  const isServer = !main?.command && !/exporter|operator|client|admin|backup|-ui$|express/.test(image);
   return byPort ?? (isServer ? engineNamedIn(image) : undefined);
 }

@@ -5,7 +5,7 @@ import type { Pattern } from '../evidence/logs/patterns.ts';
 import { redact } from '../platform/redact.ts';
 import { clip, count, formatDuration } from '../platform/text.ts';
 import type { ContainerLog } from './complaints.ts';
-import type { Run } from './runs.ts';
+import { mainContainerOf, type Run } from './runs.ts';
 import { isBatch, type Workload } from './workloads.ts';
 
 export const kubectl = (command: string, namespace?: string): string =>
@@ -88,6 +88,6 @@ export function workloadFact(workload: Workload): Fact {
 
 /** "checkout", or "container envoy of checkout" where a pod has several. */
 export function nameOf({ ref, template }: Workload, { container }: Pick<Run, 'container'>): string {
-  const isMain = container.name === template.spec?.containers[0]?.name;
+  const isMain = container.name === mainContainerOf(template)?.name;
   return isMain ? ref.name : `${ref.name}'s container ${container.name}`;
 }

@@ -1,4 +1,5 @@
 import type { Address } from './addresses.ts';
+import { mainContainerOf } from './runs.ts';
 import type { Workload } from './workloads.ts';
 
 const ROLE = /gateway|ingress|(?:^|[-_/])(?:gw|edge|router|zuul)(?:$|[-_:])/i;
@@ -6,7 +7,7 @@ const PROXY = /(?:^|\/)(?:nginx|openresty|envoy|traefik|haproxy|kong|caddy|apisi
 
 /** A workload whose job is to pass requests on, going by its name, its component label or its image. */
 export function isGateway({ ref, template }: Workload): boolean {
-  const image = template.spec?.containers[0]?.image ?? '';
+  const image = mainContainerOf(template)?.image ?? '';
   const component = template.metadata?.labels?.['app.kubernetes.io/component'] ?? '';
   return ROLE.test(ref.name) || ROLE.test(component) || PROXY.test(image);
 }

@@ -106,6 +106,8 @@ export function rank(
         workload !== undefined && recentRollout(workload, scene) !== undefined,
         !workload || isUnwell(workload),
         finding.affected?.length ?? 0,
+        // Optional mail, queues and telemetry are often out of reach, and harm less than what runs beside it.
+        !workload || scene.complaintsOf(workload).some((one) => isStrong(one) && one.servers.length > 0),
       ];
     },
   );

@@ -3,6 +3,7 @@ import {
   containersOf,
   type ContainerStatus,
   type Pod,
+  type PodTemplate,
   statusesOf,
   timeOf,
 } from '../evidence/kubernetes/objects.ts';
@@ -64,6 +65,22 @@ export const isLooping = ({ status, state }: Run): boolean =>
 /** A service mesh's proxy, which is injected and is not the application. */
 export const isMeshProxy = ({ name }: Container): boolean =>
   /^(?:istio-proxy|linkerd-proxy|envoy-sidecar|consul-dataplane|kuma-sidecar)$/.test(name);
+
+/** The application's own container, which need not come first: sidecars are often listed ahead of it. */
+export function mainContainerOf({ metadata, spec }: PodTemplate): Container | undefined {
+  const own = spec?.containers.filter((one) => !isMeshProxy(one)) ?? [];
+  const { labels = {}, annotations = {} } = metadata ?? {};
+  const names = [
+    annotations['kubectl.kubernetes.io/default-container'],
+    labels['app.kubernetes.io/name'],
+    labels.app,
+  ];
+  return (
+    own.find(({ name }) => names.includes(name)) ??
+    own.find(({ ports }) => ports?.some(({ name = '' }) => !/metrics|prom/.test(name))) ??
+    own[0]
+  );
+}
 
 /** It has a node, and the kubelet has not got as far as any container: volumes and the network come first. */
 export const isAwaitingSetup = (pod: Pod): boolean =>

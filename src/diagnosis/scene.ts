@@ -22,6 +22,7 @@ export function createScene(topology: Topology, logs: readonly ContainerLog[], {
   const { now, workloads } = topology;
   const complaints = complaintsIn(topology, logs, since);
   const runs = new Map(workloads.map((one) => [one, one.pods.flatMap((pod) => runsOf(pod, now))]));
+  const logsOf = indexOf(logs.map((log) => [topology.workloadOf(log.pod), log]));
 
   return {
     ...topology,
@@ -31,7 +32,10 @@ export function createScene(topology: Topology, logs: readonly ContainerLog[], {
     complaintsOf: indexOf<Workload, Complaint>(
       complaints.map((complaint) => [complaint.workload, complaint]),
     ),
-    logsOf: indexOf(logs.map((log) => [topology.workloadOf(log.pod), log])),
+    logsOf,
+    /** Every pattern in a workload's logs, each with its log. */
+    linesOf: (workload: Workload) =>
+      logsOf(workload).flatMap((log) => log.patterns.map((pattern) => ({ log, pattern }))),
     runsOf: (workload: Workload): Run[] => runs.get(workload) ?? [],
     /** Recent warnings about an object, newest first. */
     warningsOf: (object: { kind: string; metadata: Metadata }, within = RECENT): KubeEvent[] =>

@@ -8,9 +8,19 @@ export interface Setting {
   value: string;
   /** The ConfigMap that holds it; absent for the pod template itself. */
   configMap?: string;
+  /** The variable of JVM options that it is part of. */
+  within?: string;
 }
 
 const MAX_FILE_LINES = 2000;
+
+/** A variable of JVM options holds a setting in each `-Dname=value`. */
+function propertiesIn(setting: Setting): Setting[] {
+  const properties = [...setting.value.matchAll(/(?:^|\s)-D([\w.[\]-]+)=(\S*)/g)];
+  return properties.length > 0
+    ? properties.map(([, name = '', value = '']) => ({ ...setting, name, value, within: setting.name }))
+    : [setting];
+}
 
 function environmentOf(container: Container, dataOf: (name?: string) => Record<string, string>): Setting[] {
   const settings = new Map<string, Setting>();
@@ -35,7 +45,7 @@ function environmentOf(container: Container, dataOf: (name?: string) => Record<s
       value: value ?? word,
     };
   });
-  return [...settings.values(), ...flags];
+  return [...[...settings.values()].flatMap(propertiesIn), ...flags];
 }
 
 /** Reads YAML, properties, INI, JSON and nginx alike as a key and a value on each line. */
@@ -83,6 +93,6 @@ export function secretsOf({ spec }: PodTemplate): string[] {
   return [...new Set([...names, ...mounted])].filter((name) => name !== undefined);
 }
 
-/** "DB_HOST", or "DB_HOST of ConfigMap shop". */
-export const formatSetting = ({ name, configMap }: Setting): string =>
-  configMap === undefined ? name : `${name} of ConfigMap ${configMap}`;
+/** "DB_HOST", "DB_HOST of ConfigMap shop" or "db.host in JAVA_OPTS". */
+export const formatSetting = ({ name, within, configMap }: Setting): string =>
+  `${name}${within ? ` in ${within}` : ''}${configMap === undefined ? '' : ` of ConfigMap ${configMap}`}`;

@@ -28,19 +28,35 @@ function sharedPrefix(a: string, b: string): number {
   return length;
 }
 
-/** With the host in a Secret, the server is the one of that engine whose name is most like the client's or its Secret's. */
+/** Fewer letters than this are shared by chance. */
+const MIN_LIKENESS = 4;
+
+/**
+ * With the host in a Secret, the server is the one of that engine whose name is most like the client's or its
+ * Secret's, else the one that is not named after some other workload.
+ */
 export function likelyServers(
   topology: Topology,
   client: Workload,
   engine?: Engine,
 ): Pick<Target, 'servers' | 'isGuess'> {
+  const { namespace } = client.ref;
   const names = [client.ref.name, ...secretsOf(client.template)];
-  const likeness = ({ ref }: Workload) => Math.max(...names.map((name) => sharedPrefix(name, ref.name)));
+  const scoreOf = (store: Workload) => {
+    const { name } = store.ref;
+    const likeness = Math.max(...names.map((one) => sharedPrefix(one, name)));
+    if (likeness >= MIN_LIKENESS) return likeness;
+    const isOfAnother = topology.workloads.some(
+      (one) => one !== store && one !== client && name.startsWith(one.ref.name),
+    );
+    return isOfAnother ? -1 : 0;
+  };
   const [best, second] = topology.stores
-    .filter((store) => store.ref.namespace === client.ref.namespace)
+    .filter((store) => store.ref.namespace === namespace)
     .filter((store) => (engine ? engineOf(store) === engine : engineOf(store)?.isDatabase))
-    .sort((a, b) => likeness(b) - likeness(a));
-  return { servers: best ? [best] : [], isGuess: best && second && likeness(best) === likeness(second) };
+    .map((store) => ({ store, score: scoreOf(store) }))
+    .sort((a, b) => b.score - a.score);
+  return { servers: best ? [best.store] : [], isGuess: best && second?.score === best.score };
 }
 
 /** A registry hands out the addresses of pods, and the names of applications that need have no Service. */

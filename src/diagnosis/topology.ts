@@ -18,6 +18,19 @@ export function indexOf<Key, Value>(pairs: (readonly [Key, Value])[]): (key: Key
 const labelSetsOf = ({ template, everyPod }: Workload) =>
   [template, ...everyPod].map(({ metadata }) => metadata?.labels ?? {});
 
+/** A store's operator labels its leader at run time, so while none is up, a Service that asks for that label selects nothing. */
+function awaitsRole({ metadata, spec }: Service, { ref, ready, template }: Workload): boolean {
+  const labels = template.metadata?.labels ?? {};
+  const known = Object.entries(spec?.selector ?? {}).filter(([key]) => key in labels);
+  return (
+    ref.kind === 'StatefulSet' &&
+    ref.namespace === metadata.namespace &&
+    ready === 0 &&
+    known.length > 0 &&
+    known.every(([key, value]) => labels[key] === value)
+  );
+}
+
 /** Which workloads there are, which Services lead to them, and where their settings point. */
 export function mapTopology(snapshot: Snapshot) {
   const workloads = workloadsIn(snapshot);
@@ -33,12 +46,11 @@ export function mapTopology(snapshot: Snapshot) {
     const candidates = Object.entries(selector).map((label) =>
       withLabel([service.metadata.namespace, ...label].join(' ')),
     );
-    return (candidates.sort((a, b) => a.length - b.length)[0] ?? [])
-      .filter(
-        (workload) =>
-          !isBatch(workload) && labelSetsOf(workload).some((labels) => hasLabels(selector, labels)),
-      )
-      .map((workload) => [service, workload] as const);
+    const selected = (candidates.sort((a, b) => a.length - b.length)[0] ?? []).filter(
+      (workload) => !isBatch(workload) && labelSetsOf(workload).some((labels) => hasLabels(selector, labels)),
+    );
+    const backends = selected.length > 0 ? selected : workloads.filter((one) => awaitsRole(service, one));
+    return backends.map((workload) => [service, workload] as const);
   });
   const settings = new Map(
     workloads.map((one) => [one, settingsOf(snapshot, one.ref.namespace, one.template)]),

@@ -92,8 +92,7 @@ export function backgroundOf(scene: Scene, namespaces: string[]): Fact[] {
   const errors = focus
     .flatMap((workload) =>
       scene
-        .logsOf(workload)
-        .flatMap((log) => log.patterns.map((pattern) => ({ log, pattern })))
+        .linesOf(workload)
         .filter(
           ({ pattern }) =>
             pattern.level === 'error' && (pattern.last ?? scene.now) > scene.since - 15 * 60_000,

@@ -3,7 +3,7 @@ import { recentRollout } from '../diagnosis/change.ts';
 import { engineOf } from '../diagnosis/engines.ts';
 import { isGateway } from '../diagnosis/gateways.ts';
 import { workloadsNamed } from '../diagnosis/relevance.ts';
-import { HOUR, isMeshProxy, type Run, runsOf } from '../diagnosis/runs.ts';
+import { HOUR, isMeshProxy, mainContainerOf, type Run, runsOf } from '../diagnosis/runs.ts';
 import type { Topology } from '../diagnosis/topology.ts';
 import { createdAt, isUnwell, type Workload } from '../diagnosis/workloads.ts';
 import { isReady, type Pod } from '../evidence/kubernetes/objects.ts';
@@ -18,19 +18,21 @@ interface Read {
 
 /** With only a namespace to go on, a pod that stays ready can be found by nothing but its log. */
 const MAX_READS = { namespace: 120, workload: 40 };
+const MAX_MEMBERS = 3;
 /** One failed start of a JVM can print many hundreds of lines after the one that says why. */
 const TAIL = { failing: 1000, other: 300 };
 function readsOf(workload: Workload, isSuspect: boolean, now: number): Read[] {
   const { pods } = workload;
   const restarted = pods.find((pod) => runsOf(pod, now).some(({ state }) => state !== 'steady'));
   // The worst pod, and for a suspect also the best, to compare with.
-  const chosen = new Set([restarted ?? pods[0], ...(isSuspect ? [pods[0], pods.at(-1)] : [])]);
+  const compared = isSuspect ? [pods[0], pods.at(-1)] : [];
+  // The replicas of a store are not alike: only the one that takes the writes may have anything to say.
+  const members = engineOf(workload) ? pods.slice(-MAX_MEMBERS) : [];
+  const chosen = new Set([restarted ?? pods[0], ...compared, ...members]);
   return [...chosen].flatMap((pod) => {
     if (!pod) return [];
     const runs = runsOf(pod, now).filter(({ status, state }) => status.state?.running ?? state === 'failing');
-    const main = runs.find(
-      ({ container }) => !isMeshProxy(container) && pod.spec?.containers.includes(container),
-    );
+    const main = runs.find(({ container }) => container === mainContainerOf(pod));
     // A mesh's proxy logs the failed calls that an application keeps quiet about.
     const isWanted = (run: Run) =>
       run === main || isSuspect || run.state !== 'steady' || isMeshProxy(run.container);

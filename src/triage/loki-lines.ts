@@ -1,5 +1,6 @@
 import type { Subject } from '../alerts/subject.ts';
 import type { ContainerLog } from '../diagnosis/complaints.ts';
+import { mainContainerOf } from '../diagnosis/runs.ts';
 import { indexOf, type Topology } from '../diagnosis/topology.ts';
 import type { LogLine } from '../evidence/logs/lines.ts';
 import { toPatterns } from '../evidence/logs/patterns.ts';
@@ -21,7 +22,7 @@ export function withLokiLines(
   const fromLoki = topology.all('Pod', subject.namespace).flatMap((pod) => {
     const lines = linesOf(pod.metadata.name);
     const containerOf = (line: LokiLines['lines'][number]) =>
-      line.container ?? pod.spec?.containers[0]?.name ?? '';
+      line.container ?? mainContainerOf(pod)?.name ?? '';
     return [...new Set(lines.map(containerOf))].map((container) => {
       const patterns = toPatterns(lines.filter((line) => containerOf(line) === container));
       return { pod, container, previous: false, patterns, query: loki.query };

@@ -18,14 +18,22 @@ function namedIn(message: string, references: Reference[]): Reference | undefine
     /couldn't find key (\S+) in (Secret|ConfigMap) [^/\s]+\/(\S+)/.exec(message) ?? [];
   const [, volume, item] =
     /volume "([^"]+)".*non-existent (?:secret|config) key:? ?(\S*)/.exec(message) ?? [];
-  const found = references.find((one) =>
-    volume
-      ? one.where === `volume ${volume}`
-      : one.name === (name ?? holder) &&
-        one.kind.toLowerCase() === (kind || holderKind).toLowerCase() &&
-        (!key || one.key === key),
-  );
-  return found && { ...found, key: key ?? item };
+  const found = references
+    .filter(({ optional }) => !optional)
+    .find((one) =>
+      volume
+        ? one.where === `volume ${volume}`
+        : one.name === (name ?? holder) &&
+          one.kind.toLowerCase() === (kind || holderKind).toLowerCase() &&
+          (!key || one.key === key),
+    );
+  if (found) return { ...found, key: key ?? item };
+  // The kubelet's word stands even where the pod, as it was read, does not show the reference.
+  const told = name ?? holder;
+  const isSecret = /secret/i.test(kind || holderKind);
+  return told === undefined || references.some((one) => one.name === told)
+    ? undefined
+    : { kind: isSecret ? 'Secret' : 'ConfigMap', name: told, key, optional: false, where: 'pod' };
 }
 
 function missing(
@@ -66,7 +74,7 @@ function blocked(workload: Workload, pod: Pod, scene: Scene): Finding | undefine
   );
   if (!stuck && !isAwaitingSetup(pod)) return undefined;
   const { namespace, name } = pod.metadata;
-  const references = referencesOf(pod.spec).filter(({ optional }) => !optional);
+  const references = referencesOf(pod.spec);
   const message = stuck?.status.state?.waiting?.message ?? '';
   const state = objectFact(
     refOf(pod),
@@ -101,7 +109,7 @@ function blocked(workload: Workload, pod: Pod, scene: Scene): Finding | undefine
       nextSteps: [`Set securityContext.runAsUser on container ${stuck.container.name}.`],
     };
   }
-  const variables = references.filter(({ where }) => !where.startsWith('volume'));
+  const variables = references.filter(({ where, optional }) => !optional && !where.startsWith('volume'));
   const absent = variables.find(
     (one) => one.kind === 'ConfigMap' && scene.knows('ConfigMap', namespace) && !exists(one),
   );

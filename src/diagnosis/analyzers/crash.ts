@@ -16,6 +16,12 @@ export const crash = eachWorkload((workload, scene) => {
     words?.pattern.level === 'error'
       ? words.pattern.headline
       : (ending?.message ?? status.state?.waiting?.message);
+  // In an application that is starting, one silent crash is mostly a wait for something that came up later.
+  const isSecondTry =
+    status.restartCount === 1 &&
+    status.state?.running !== undefined &&
+    !error &&
+    !scene.isSubject(workload.ref);
   const how = `${ending ? ` with exit code ${ending.exitCode}` : ''}${status.restartCount > 0 ? ` (${count(status.restartCount, 'restart')})` : ''}`;
   const verb =
     run.state === 'recovered' ? 'is up again but crashed' : isLooping(run) ? 'keeps crashing' : 'crashed';
@@ -27,7 +33,7 @@ export const crash = eachWorkload((workload, scene) => {
     code: 'container.crash',
     // That it crashes is certain. That this is the cause is so only when it says why, and blames nothing else.
     confidence:
-      run.state === 'recovered'
+      run.state === 'recovered' || isSecondTry
         ? 'low'
         : isLooping(run) && words?.pattern.level === 'error' && scene.complaintsOf(workload).length === 0
           ? 'high'

@@ -6,7 +6,7 @@ import { kubectl, logFact, objectFact, workloadFact } from '../facts.ts';
 import type { Code, Finding } from '../finding.ts';
 import type { Refusal } from '../refusals.ts';
 import { demandOf } from '../requests.ts';
-import { HOUR } from '../runs.ts';
+import { HOUR, mainContainerOf } from '../runs.ts';
 import type { Analyzer, Scene } from '../scene.ts';
 import { createdAt, isBatch, type Workload } from '../workloads.ts';
 
@@ -139,7 +139,7 @@ export const serviceQuota: Analyzer = (scene) =>
     const isNewServer = ({ object, template }: Workload) =>
       object !== undefined &&
       (createdAt(object) >= createdAt(quota) || createdAt(quota) > scene.since - HOUR) &&
-      template.spec?.containers[0]?.ports !== undefined;
+      mainContainerOf(template)?.ports !== undefined;
     const lacking = called.length > 0 ? called : unserved.filter(isNewServer);
     if (lacking.length === 0) return [];
     const names = listSome(lacking.map(({ ref }) => ref.name));

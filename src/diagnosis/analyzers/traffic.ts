@@ -10,11 +10,13 @@ import { exhausted } from './traffic/exhausted.ts';
 import { policy } from './traffic/policy.ts';
 import { portConflict } from './traffic/port-conflict.ts';
 import { readOnly } from './traffic/read-only.ts';
+import { refusedLogin } from './traffic/refused-login.ts';
 import { routes } from './traffic/routes.ts';
 import { servicePort } from './traffic/service-port.ts';
 import { serviceProtocol } from './traffic/service-protocol.ts';
 import { serviceSelector } from './traffic/service-selector.ts';
 import { slow } from './traffic/slow.ts';
+import { unboundSecret } from './traffic/unbound-secret.ts';
 import { unreachable } from './traffic/unreachable.ts';
 import { unseenAddress } from './traffic/unseen-address.ts';
 
@@ -22,6 +24,7 @@ import { unseenAddress } from './traffic/unseen-address.ts';
 export const trafficAnalyzers: Analyzer[] = [
   portConflict,
   droppedSecret,
+  unboundSecret,
   serviceSelector,
   serviceProtocol,
   servicePort,
@@ -35,6 +38,7 @@ export const trafficAnalyzers: Analyzer[] = [
   routes,
   unseenAddress,
   editedLogin,
+  refusedLogin,
   editedRoutes,
   unreachable,
   slow,

@@ -66,8 +66,11 @@ function spokenOn({
     return { protocol: betrayed === 'TCP' ? (passing?.protocol ?? betrayed) : betrayed, isSure: true };
 
   // Any probe fails against a server that is still starting, so the rest counts only once it is up.
+  const hasOutlived = ({ role: its, port: at, probe, failures }: Check) =>
+    its === 'liveness' && at === port && failures.length === 0 && upFor(run, scene.now) > patienceOf(probe);
   const isUp =
     run.status.ready ||
+    checks.some((other) => other !== check && hasOutlived(other)) ||
     portsOf(workload, scene, run.container.name).heard.includes(Number(port)) ||
     check.isAnswered ||
     /EOF|reset by peer/.test(answer);

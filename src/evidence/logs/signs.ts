@@ -30,7 +30,7 @@ const SIGNS = [
   ],
   [
     'pool',
-    /connection is not available, request timed out|QueuePool limit of size|timeout (?:acquiring a connection|waiting for (?:idle object|connection from pool))|connection pool (?:has been |is )?(?:exhausted|timeout)|pool exhausted|prior to obtaining a connection from the pool|could not get a resource from the pool|timeout exceeded when trying to connect|GetConnectionTimeoutException/i,
+    /connection is not available, request timed out|QueuePool limit of size|timeout (?:acquiring a connection|waiting for (?:idle object|connection from pool))|connection pool (?:has been |is )?(?:exhausted|timeout)|pool ?exhausted|pool empty\. unable to fetch|prior to obtaining a connection from the pool|could not get a resource from the pool|timeout exceeded when trying to connect|GetConnectionTimeoutException/i,
   ],
   [
     'slow',

@@ -99,10 +99,17 @@ test('the port in the log overrules the one that is declared', async () => {
 });
 
 test('a gRPC probe that only times out is wrong once an HTTP server is up on its port', async () => {
-  const cluster = await probed({ readinessProbe: grpc(8080), livenessProbe: http(8080) }, 2 * MINUTE);
+  const livenessProbe = http(8080, { initialDelaySeconds: 180 });
+  const cluster = await probed({ readinessProbe: grpc(8080), livenessProbe }, 2 * MINUTE);
   unready(cluster, NO_GRPC);
   expect(verdicts(await cluster.diagnose())).toEqual([]);
   cluster.log('shop/api', ['INFO Tomcat started on port(s): 8080 (http)']);
+  expect(verdicts(await cluster.diagnose())).toEqual(['probe.readiness-protocol Deployment/api high']);
+});
+
+test('a liveness probe that has long passed shows that the server is up', async () => {
+  const cluster = await probed({ readinessProbe: grpc(8080), livenessProbe: http(8080) }, 2 * MINUTE);
+  unready(cluster, NO_GRPC);
   expect(verdicts(await cluster.diagnose())).toEqual(['probe.readiness-protocol Deployment/api high']);
 });
 

@@ -1,17 +1,14 @@
 import { containersOf } from '../../../evidence/kubernetes/objects.ts';
 import { listSome } from '../../../platform/text.ts';
 import type { Complaint } from '../../complaints.ts';
-
 import { logFact, quote } from '../../facts.ts';
 import type { Finding } from '../../finding.ts';
+import { CREDENTIAL } from '../../logins.ts';
 import type { Analyzer } from '../../scene.ts';
-
 import type { Workload } from '../../workloads.ts';
 import { calleeOf, complaintsOfKind, namesOf, refsOf } from './calls.ts';
 import { editedVariables } from './edits.ts';
 import { byClient, isWidespread, logFactsOf, type Outage, outagesIn, servingFacts } from './outages.ts';
-
-export const CREDENTIAL = /pass|pwd|user(?:name)?$|credential|token|api_?key/i;
 
 /** Where a workload's credentials come from. Never their values. */
 function sourcesOf({ template }: Workload): string {

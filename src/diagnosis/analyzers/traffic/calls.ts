@@ -46,6 +46,14 @@ export const isUnrouted = ({ sign, pattern }: Complaint): boolean =>
 export const failedCallsTo = (service: Service, scene: Scene): Complaint[] =>
   scene.complaints.filter((one) => one.service === service && isStrong(one) && isConnectFailure(one));
 
+/** Calls to a server that fail and name no host. When many do, the Service that they use is in doubt. */
+export function unnamedCallsTo(server: Workload, scene: Scene): Complaint[] {
+  const calls = scene.complaints.filter(
+    (one) => one.host === undefined && isStrong(one) && isConnectFailure(one) && one.servers.includes(server),
+  );
+  return clientsIn(calls).length >= 3 ? calls : [];
+}
+
 /** "MySQL at orders-db:3306", or as much of that as is known. */
 export function calleeOf({ engine, host, port, servers: [server], isGuess }: Complaint): string {
   const where = host === undefined ? (isGuess ? undefined : server?.ref.name) : formatAddress({ host, port });
@@ -66,7 +74,3 @@ export function wasUp({ servers, pattern }: Complaint, scene: Scene): boolean {
 /** It is not ready, or has restarted lately. */
 export const isShaky = (workload: Workload, scene: Scene): boolean =>
   isUnwell(workload) || scene.runsOf(workload).some(({ state }) => state !== 'steady');
-
-export function failingRunOf(workload: Workload, scene: Scene) {
-  return scene.runsOf(workload).find(({ state }) => state !== 'steady');
-}

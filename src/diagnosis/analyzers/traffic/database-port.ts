@@ -2,6 +2,7 @@ import type { Address } from '../../addresses.ts';
 import type { Complaint } from '../../complaints.ts';
 import { logFact, objectFact } from '../../facts.ts';
 import type { Finding } from '../../finding.ts';
+import { databaseLineOf } from '../../last-words.ts';
 import { formatPorts, mapsPorts, openPortsOf, portsOffered } from '../../ports.ts';
 import { eachWorkload, firstOf, type Scene } from '../../scene.ts';
 import { formatSetting, secretsOf } from '../../settings.ts';
@@ -74,7 +75,8 @@ export const databasePort = eachWorkload((workload, scene) => {
       const [server] = likelyServers(scene, workload, address.engine).servers;
       const isUnproven =
         editedAddresses(workload, scene).has(address) ||
-        (isNewlyMade(workload, scene) && isShaky(workload, scene));
+        (isNewlyMade(workload, scene) &&
+          (isShaky(workload, scene) || databaseLineOf(workload, scene)?.pattern.level === 'error'));
       const isSuspect = server !== undefined && server !== workload && isUnproven;
       return isSuspect && address.port !== undefined
         ? wrongPort(workload, server, address.port, address, undefined, scene)

@@ -7,7 +7,7 @@ import type { Finding } from '../../finding.ts';
 import type { Analyzer, Scene } from '../../scene.ts';
 import { isConnectFailure } from '../../strength.ts';
 import { isUnwell, type Workload } from '../../workloads.ts';
-import { clientsIn, complaintsOfKind, namesOf, refsOf } from './calls.ts';
+import { clientsIn, complaintsOfKind, namesOf, refsOf, wasUp } from './calls.ts';
 import { isNewlyMade, suspectRollout } from './edits.ts';
 import { cannotResolve, isMissedByMany, isOfResolver, unexplainedIn } from './lookups.ts';
 import { outagesIn } from './outages.ts';
@@ -81,9 +81,14 @@ function clusterDns(complaints: Complaint[], scene: Scene): Finding | undefined 
   };
 }
 
-function failedLookup(complaint: Complaint): Finding {
+function failedLookup(complaint: Complaint, scene: Scene): Finding {
   const { workload, service, host, strength, pattern, log } = complaint;
-  const isSure = strength === 'fatal' || (service !== undefined && !isResolverFailure(pattern.text));
+  // If calls to a Service's own address fail too, lookups may be only one victim of a broken network.
+  const isCutOff = scene
+    .complaintsOf(workload)
+    .some((one) => one.sign === 'unreachable' && isStrong(one) && one.service && wasUp(one, scene));
+  const isSure =
+    strength === 'fatal' || (service !== undefined && !isResolverFailure(pattern.text) && !isCutOff);
   const { name, namespace } = log.pod.metadata;
   return {
     code: 'network.dns',
@@ -138,7 +143,7 @@ export const dns: Analyzer = (scene) => {
   );
   return [
     ...scene.workloads.flatMap((workload) => wrongResolver(workload, scene) ?? []),
-    ...(everywhere ? [everywhere] : firsts.map(failedLookup)),
+    ...(everywhere ? [everywhere] : firsts.map((one) => failedLookup(one, scene))),
     ...lostServices(scene),
   ];
 };

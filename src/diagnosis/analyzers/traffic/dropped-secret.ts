@@ -2,12 +2,11 @@ import { logFact, runFact } from '../../facts.ts';
 import type { Finding } from '../../finding.ts';
 import { eachWorkload } from '../../scene.ts';
 import { secretsOf } from '../../settings.ts';
-import { failingRunOf } from './calls.ts';
 import { suspectRollout } from './edits.ts';
 
 /** A rollout dropped a Secret, so the program starts with no settings or with its defaults. */
 export const droppedSecret = eachWorkload((workload, scene): Finding | undefined => {
-  const run = failingRunOf(workload, scene);
+  const run = scene.runsOf(workload).find(({ state }) => state !== 'steady');
   const complaint = scene
     .complaintsOf(workload)
     .find(({ strength, isRelayed }) => strength !== 'faint' && !isRelayed);

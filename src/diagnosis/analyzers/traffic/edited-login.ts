@@ -1,46 +1,44 @@
 import { listSome } from '../../../platform/text.ts';
-import { engineNamedIn, isAboutDatabase } from '../../engines.ts';
-import { runFact } from '../../facts.ts';
+import { logFact, runFact } from '../../facts.ts';
 import type { Finding } from '../../finding.ts';
-import { eachWorkload } from '../../scene.ts';
+import { vagueCrashOf } from '../../last-words.ts';
+import { isLogin, loginsOf, peersWithSecrets, plainCredentialsOf, storeSecretsOf } from '../../logins.ts';
+import { eachWorkload, type Scene } from '../../scene.ts';
 import type { Workload } from '../../workloads.ts';
-import { CREDENTIAL } from './auth.ts';
-import { failingRunOf } from './calls.ts';
+import { calleeOf } from './calls.ts';
 import { editedVariables, isNewlyMade } from './edits.ts';
 
-const isLogin = (name: string) =>
-  CREDENTIAL.test(name) && (engineNamedIn(name) !== undefined || isAboutDatabase(name));
+/** The logins that have never been seen to work: those of the last rollout, or those given as no neighbour's are. */
+function untriedLoginsOf(workload: Workload, scene: Scene): { names: string[]; how: string } {
+  if (!isNewlyMade(workload, scene)) {
+    const names = editedVariables(workload, scene);
+    return { names: names.every(isLogin) ? names : [], how: `a rollout changed ${listSome(names)}` };
+  }
+  const peers = peersWithSecrets(workload, scene);
+  const usual = new Set(peers.flatMap((peer) => loginsOf(peer, scene)).map(({ style }) => style));
+  const odd = loginsOf(workload, scene).flatMap(({ name, style }) => (usual.has(style) ? [] : [name]));
+  if (peers.length > 0)
+    return { names: odd, how: `it sets ${listSome(odd)} in a way that its neighbours do not` };
+  // A plain value beats the one from a Secret that the container takes whole.
+  const takesWhole = storeSecretsOf(workload).some(({ where }) => where === 'envFrom');
+  const names = takesWhole ? plainCredentialsOf(workload, scene).filter(isLogin) : [];
+  return { names, how: `it sets ${listSome(names)} in plain text, ahead of its Secret` };
+}
 
-/** A plain value beats the one from a Secret that the container takes whole. */
-const overridesIn = ({ template }: Workload) =>
-  (template.spec?.containers ?? [])
-    .filter(({ envFrom = [] }) => envFrom.some(({ secretRef }) => engineNamedIn(secretRef?.name ?? '')))
-    .flatMap(({ env = [] }) =>
-      env.filter(({ name, value }) => value !== undefined && isLogin(name)).map(({ name }) => name),
-    );
-
-/** The log of the crash is gone, and all that stands out is a new login to a store. */
+/** A login to a store is new, and either it was refused once, or the workload crashes for no clear reason. */
 export const editedLogin = eachWorkload((workload, scene): Finding | undefined => {
-  const run = failingRunOf(workload, scene);
-  if (run?.ending?.exitCode !== 1) return undefined;
-  const isNew = isNewlyMade(workload, scene);
-  const names = isNew ? overridesIn(workload) : editedVariables(workload, scene);
-  const saysWhy = scene
-    .logsOf(workload)
-    .some(
-      ({ pod, previous, patterns }) =>
-        pod === run.pod && (previous || !run.status.state?.running) && patterns[0]?.level === 'error',
-    );
-  if (names.length === 0 || !names.every(isLogin) || saysWhy) return undefined;
-  const lead = isNew
-    ? `and it sets ${listSome(names)} in plain text, ahead of its Secret`
-    : `since a rollout changed ${listSome(names)}`;
+  const run = vagueCrashOf(workload, scene);
+  const refusal = scene.complaintsOf(workload).find(({ sign, engine }) => sign === 'auth' && engine);
+  const fact = refusal ? logFact(refusal) : run && runFact(run, scene.now);
+  if (!fact) return undefined;
+  const { names, how } = untriedLoginsOf(workload, scene);
+  if (names.length === 0) return undefined;
   return {
     code: 'dependency.auth',
     confidence: 'medium',
-    summary: `${workload.ref.name} crashes ${lead}; its log does not say why.`,
+    summary: `${workload.ref.name} ${refusal ? `was turned away by ${calleeOf(refusal)}` : 'crashes for no clear reason'}, and ${how}.`,
     object: workload.ref,
-    facts: [runFact(run, scene.now)],
+    facts: [fact],
     nextSteps: [`Compare ${listSome(names)} with what the server expects.`],
   };
 });

@@ -13,10 +13,7 @@ const NO_HANDLER = /\b404 (?:NOT_FOUND|Not Found)|" 404 |\$NotFound\b|Unimplemen
 
 /** Requests arrive somewhere that does not know them. */
 const unhandledIn = (workload: Workload, scene: Scene) =>
-  scene
-    .logsOf(workload)
-    .flatMap((log) => log.patterns.map((pattern) => ({ log, pattern })))
-    .find(({ pattern }) => pattern.count > 1 && NO_HANDLER.test(pattern.text));
+  scene.linesOf(workload).find(({ pattern }) => pattern.count > 1 && NO_HANDLER.test(pattern.text));
 
 /** What says where a setting ought to point: its name and, for a numbered route, that route's id and paths. */
 function wordsFor({ setting }: Address, workload: Workload, scene: Scene): string[] {

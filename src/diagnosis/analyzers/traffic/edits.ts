@@ -15,10 +15,19 @@ export function suspectRollout(workload: Workload, scene: Scene): Rollout | unde
 export const isNewlyMade = ({ object, revisions }: Workload, { since }: Scene): boolean =>
   object !== undefined && revisions.length <= 1 && createdAt(object) > since - HOUR;
 
-/** The variables that the suspect rollout set, changed or removed. */
+/** The variables that the suspect rollout set, changed or removed. One of JVM options stands for those that changed in it. */
 export function editedVariables(workload: Workload, scene: Scene): string[] {
-  const paths = suspectRollout(workload, scene)?.differences.map(({ path }) => path) ?? [];
-  return [...new Set(paths.flatMap((path) => /\.env\[([^\]]+)\]/.exec(path)?.[1] ?? []))];
+  const rollout = suspectRollout(workload, scene);
+  if (!rollout) return [];
+  const edited = rollout.differences.flatMap(({ path }) => /\.env\[([^\]]+)\]/.exec(path)?.[1] ?? []);
+  const earlier = settingsOf(scene, workload.ref.namespace, rollout.before.template);
+  const changedIn = (variable: string) =>
+    scene
+      .settingsOf(workload)
+      .filter(({ within }) => within === variable)
+      .filter(({ name, value }) => !earlier.some((one) => one.name === name && one.value === value))
+      .map(({ name }) => name);
+  return [...new Set(edited)].flatMap((name) => (changedIn(name).length > 0 ? changedIn(name) : [name]));
 }
 
 /** The addresses that it brought, each with what that setting gave before, where that can be seen. */

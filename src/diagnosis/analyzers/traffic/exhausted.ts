@@ -1,10 +1,12 @@
+import { signIn } from '../../../evidence/logs/signs.ts';
 import { count, listSome } from '../../../platform/text.ts';
 import type { Complaint } from '../../complaints.ts';
-import { logFact } from '../../facts.ts';
+import { eventFact, logFact } from '../../facts.ts';
 import type { Finding } from '../../finding.ts';
+import { MINUTE } from '../../runs.ts';
 import type { Analyzer, Scene } from '../../scene.ts';
 import type { Workload } from '../../workloads.ts';
-import { calleeOf, complaintsOfKind, namesOf, refsOf } from './calls.ts';
+import { calleeOf, complaintsOfKind, isShaky, namesOf, refsOf } from './calls.ts';
 import { editedVariables, isNewlyMade } from './edits.ts';
 import { byClient, logFactsOf, type Outage, outagesIn, servingFacts, usersOf } from './outages.ts';
 
@@ -46,7 +48,8 @@ function ofAccount(complaint: Complaint, outage: Outage, scene: Scene): Finding 
   const [pool] = poolsOf([workload], scene);
   return {
     code: 'dependency.exhausted',
-    confidence: 'high',
+    // Where the server could be one of several, the client is only where its trouble shows.
+    confidence: complaint.isGuess && !isOwnLimit ? 'medium' : 'high',
     summary: `${workload.ref.name} gets no more connections from ${calleeOf(complaint)}: ${isOwnLimit ? 'its account' : 'the server'} is at its limit${limit ? ` of ${limit}` : ''}.`,
     object: workload.ref,
     facts: [logFact(complaint), ...servingFacts(outage)],
@@ -111,6 +114,25 @@ function ofPool(complaint: Complaint, scene: Scene): Finding {
   };
 }
 
+/** A full store turns its own probe away too, and the kubelet records what it said. */
+function ofProbe(store: Workload, scene: Scene): Finding[] {
+  const event = store.pods
+    .flatMap((pod) => scene.warningsOf(pod, 5 * MINUTE))
+    .find(({ reason, message = '' }) => reason === 'Unhealthy' && signIn(message) === 'exhausted');
+  if (!event || !isShaky(store, scene)) return [];
+  const { name } = store.ref;
+  return [
+    {
+      code: 'dependency.exhausted',
+      confidence: 'high',
+      summary: `${name} is out of connections, and refuses even its own probe.`,
+      object: store.ref,
+      facts: [eventFact(event, scene.now)],
+      nextSteps: [`See who holds the connections of ${name}, and end the idle ones.`],
+    },
+  ];
+}
+
 export const exhausted: Analyzer = (scene) => [
   ...outagesIn(complaintsOfKind(scene, 'exhausted'), scene).flatMap((outage) => {
     const { server, clients, first } = outage;
@@ -127,4 +149,5 @@ export const exhausted: Analyzer = (scene) => [
   ...outagesIn(complaintsOfKind(scene, 'pool'), scene)
     .flatMap(byClient)
     .map((one) => ofPool(one, scene)),
+  ...scene.stores.flatMap((store) => ofProbe(store, scene)),
 ];

@@ -10,10 +10,11 @@ import { resolverFlawOf } from './resolver.ts';
 
 /** The name had a record when it was asked for. A headless Service has none without a ready pod. */
 function shouldResolve(complaint: Complaint, scene: Scene): boolean {
-  const { service, pattern, host = '', servers } = complaint;
+  const { service, pattern, host = '', servers, strength, log } = complaint;
   if (!service || service.spec?.type === 'ExternalName') return false;
   // Resolvers and clients remember for a while that a name did not exist.
-  if (createdAt(service) + MINUTE > (pattern.last ?? scene.now)) return false;
+  const isStuck = strength === 'fatal' && !log.previous;
+  if (createdAt(service) + MINUTE > (isStuck ? scene.now : (pattern.last ?? scene.now))) return false;
   const [label = ''] = host.split('.');
   const isOfPod = label !== service.metadata.name;
   const hasPod = servers.some(({ pods }) => pods.some(({ metadata }) => metadata.name === label));

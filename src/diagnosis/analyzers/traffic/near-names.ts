@@ -21,10 +21,11 @@ export function nearService(
   return service && { service, isTypo };
 }
 
-/** Whether a setting is named after a Service, as CART_SERVICE_ADDR is after cartservice. */
+/** Whether a setting is named after a Service, as BILLING_ADDR is after billing-service. */
 export function isNamedAfter(setting: string, { metadata }: Service): boolean {
   const stem = squash(setting).replace(/(?:host|hostname|addr|address|url|uri|endpoint)$/, '');
-  return stem.length >= 4 && squash(metadata.name).endsWith(stem);
+  const name = squash(metadata.name);
+  return stem.length >= 4 && [name, name.replace(/(?:service|svc)$/, '')].some((one) => one.endsWith(stem));
 }
 
 /** The one Service that any of these words is named after. */

@@ -39,7 +39,8 @@ export function usersOf(server: Workload, scene: Scene): Workload[] {
 export function outagesIn(complaints: readonly Complaint[], scene: Scene): Outage[] {
   const serverOf = ({ servers, isGuess }: Complaint) =>
     isGuess ? undefined : (servers.find(({ ready }) => ready > 0) ?? servers[0]);
-  const keyOf = (one: Complaint) => serverOf(one) ?? one.host ?? one.workload;
+  // A client may also be the server of other complaints, so it must not have the same key in both parts.
+  const keyOf = (one: Complaint) => serverOf(one) ?? one.host ?? one.workload.ref;
   const about = indexOf(complaints.map((one) => [keyOf(one), one]));
   return [...new Set(complaints.map(keyOf))].flatMap((key) => {
     const all = about(key);

@@ -13,6 +13,10 @@ const MESH_PORTS = [15000, 15001, 15004, 15006, 15008, 15020, 15021, 15053, 1509
 const LISTENS =
   /(?:\bnc\b[^;&|]*-\w*l|LISTEN:|\blisten\b|http\.server|SimpleHTTPServer|httpd\b[^;&|]*-p)[^;&|]{0,30}?(?<![\d.])(\d{2,5})\b(?!\.)/i;
 
+/** Ways to give a program a port that may be its own, or may be one for it to call. */
+const HINTS =
+  /(?:(?:^|\s)(?:-p|--?(?:(?:http|server|listen)[.-])?port|(?:\w+_)?(?:LISTEN|SERVER|HTTP|BIND|NGINX)_PORT|PORT)[= ]|(?:0\.0\.0\.0|\[::\]|[=\s]):|\(\(["'][\d.]*["'], ?)(\d{2,5})\b/g;
+
 /** The containers that run side by side. An ordinary init container has let go of its ports by then. */
 const residentsOf = ({ spec }: Pod): Container[] => [
   ...(spec?.containers ?? []),
@@ -29,11 +33,21 @@ function claimsOf(container: Container): number[] {
   return [...declared, ...(told ? [Number(told)] : []), ...(isIstio ? MESH_PORTS : [])];
 }
 
+function hintsOf({ command = [], args = [], env = [] }: Container): number[] {
+  const expand = (word: string) =>
+    word.replace(/"?\$[({]?(\w+)[)}]?"?/g, (all, name) => env.find((one) => one.name === name)?.value ?? all);
+  const words = [
+    ...[...command, ...args].map(expand),
+    ...env.map(({ name, value = '' }) => `${name}=${value}`),
+  ];
+  return [...words.join(' ').slice(0, 4000).matchAll(HINTS)].map(([, port]) => Number(port));
+}
+
 /** A port that two containers of a pod want. */
-function clashIn(pod: Pod) {
+function clashIn(pod: Pod, portsIn = (one: Container) => [...claimsOf(one), ...hintsOf(one)]) {
   const residents = residentsOf(pod);
   const claims =
-    residents.length > 1 ? residents.map((one) => ({ name: one.name, ports: claimsOf(one) })) : [];
+    residents.length > 1 ? residents.map((one) => ({ name: one.name, ports: portsIn(one) })) : [];
   const holdersOf = (port?: number) =>
     claims.filter(({ ports }) => port !== undefined && ports.includes(port)).map(({ name }) => name);
   return { holdersOf, port: claims.flatMap(({ ports }) => ports).find((port) => holdersOf(port).length > 1) };
@@ -91,11 +105,12 @@ function declared(workload: Workload, scene: Scene): Finding | undefined {
         ({ path, after }) => after?.includes(String(port)) && /ports|command|args/.test(path),
       ) === true;
     const isWaiting = !isReady(pod) && pod.status?.phase === 'Running';
-    if (!run && !isNew && !isWaiting) return undefined;
+    const isPlain = clashIn(pod, claimsOf).holdersOf(port).length > 1;
+    if (!run && !(isPlain && (isNew || isWaiting))) return undefined;
     const summary = `Containers ${holders.join(' and ')} of ${workload.ref.name} both want port ${port}`;
     return {
       code: 'container.port-conflict',
-      confidence: isNew && (run !== undefined || isWaiting) ? 'high' : 'medium',
+      confidence: isPlain && isNew && (run !== undefined || isWaiting) ? 'high' : 'medium',
       summary: `${summary}${run ? `, and ${run.container.name} keeps ending` : ''}.`,
       object: workload.ref,
       facts: [objectFact(workload.ref, summary), ...(run ? [runFact(run, scene.now)] : [])],

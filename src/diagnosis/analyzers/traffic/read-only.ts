@@ -30,7 +30,7 @@ function ofClient(complaint: Complaint, scene: Scene): Finding {
   const setting = address ? formatSetting(address.setting) : `the settings of ${workload.ref.name}`;
   return {
     code: 'dependency.read-only',
-    confidence: 'high',
+    confidence: complaint.isGuess ? 'medium' : 'high',
     summary: `${workload.ref.name} cannot write to ${calleeOf(complaint)}, which is ${isReplica ? 'a read-only replica' : 'read-only'}.`,
     object: workload.ref,
     facts: [logFact(complaint)],

@@ -11,10 +11,10 @@ import {
   probedPortsOf,
   targetPortOf,
 } from '../../ports.ts';
-import { isMeshProxy } from '../../runs.ts';
+import { HOUR, isMeshProxy } from '../../runs.ts';
 import type { Analyzer, Scene } from '../../scene.ts';
-import type { Workload } from '../../workloads.ts';
-import { clientsIn, failedCallsTo, namesOf, refsOf } from './calls.ts';
+import { createdAt, type Workload } from '../../workloads.ts';
+import { clientsIn, failedCallsTo, namesOf, refsOf, unnamedCallsTo } from './calls.ts';
 import { editedAddresses } from './edits.ts';
 
 /** The clients dial the port that the pods listen on, none has changed, and the Service does not offer it. */
@@ -85,7 +85,7 @@ function wrongTarget(service: Service, scene: Scene): Finding | undefined {
   const isAllDead = dead.length === ports.length;
   const isAbout = (port?: number) =>
     port === undefined ? isAllDead : dead.some((one) => one.port === port || targetPortOf(one) === port);
-  const complaints = failedCallsTo(service, scene).filter(
+  const complaints = [...failedCallsTo(service, scene), ...unnamedCallsTo(backend, scene)].filter(
     ({ port, sign }) => sign !== 'dns' && isAbout(port),
   );
   const port = dead.find((one) => one.port === complaints[0]?.port) ?? dead[0];
@@ -102,6 +102,7 @@ function wrongTarget(service: Service, scene: Scene): Finding | undefined {
     (complaints.length > 0 && backend.ready > 0) ||
     (proven.length > 0 && proven.includes(port.port));
   if (!isSure && backend.ready === 0) return undefined;
+  const isLikely = proven.length > 0 || own.includes(port.port) || createdAt(service) > scene.since - HOUR;
 
   const { name } = service.metadata;
   const mine = containersOf(backend.template.spec)
@@ -113,7 +114,7 @@ function wrongTarget(service: Service, scene: Scene): Finding | undefined {
   const best = own.includes(port.port) ? port.port : (mine[0]?.containerPort ?? own[0]);
   return {
     code: 'service.port',
-    confidence: isSure ? 'high' : proven.length > 0 ? 'medium' : 'low',
+    confidence: isSure ? 'high' : isLikely ? 'medium' : 'low',
     summary: `Service ${name} sends port ${port.port} to ${isNamed ? `"${target}"` : target}, but ${has}.`,
     object: refOf(service),
     facts: [

@@ -1,13 +1,11 @@
 import { refOf, type Service } from '../../../evidence/kubernetes/objects.ts';
 import { formatLabels } from '../../../evidence/kubernetes/selectors.ts';
 import { nearest } from '../../../platform/text.ts';
-import { isStrong } from '../../complaints.ts';
 import { logFact, objectFact } from '../../facts.ts';
 import type { Finding } from '../../finding.ts';
 import type { Analyzer, Scene } from '../../scene.ts';
-import { isConnectFailure } from '../../strength.ts';
 import { isBatch, type Workload } from '../../workloads.ts';
-import { clientsIn, failedCallsTo, namesOf, refsOf } from './calls.ts';
+import { clientsIn, failedCallsTo, namesOf, refsOf, unnamedCallsTo } from './calls.ts';
 
 type Labels = Record<string, string>;
 
@@ -56,11 +54,7 @@ function wrongSelector(service: Service, scene: Scene): Finding | undefined {
   const isCutOff = intended !== undefined && scene.servicesOf(intended).length === 0;
   if (!intended || (backends.length > 0 && !isCutOff)) return undefined;
 
-  const unnamed = scene.complaints.filter(
-    (one) =>
-      one.host === undefined && isStrong(one) && isConnectFailure(one) && one.servers.includes(intended),
-  );
-  const complaints = [...failedCallsTo(service, scene), ...(clientsIn(unnamed).length >= 3 ? unnamed : [])];
+  const complaints = [...failedCallsTo(service, scene), ...unnamedCallsTo(intended, scene)];
   const callers = [...clientsIn(complaints), ...scene.clientsOf(service)];
   const isNamesake = intended.ref.name === metadata.name;
   const isMissed = complaints.length > 0 || scene.isSubject(metadata);
