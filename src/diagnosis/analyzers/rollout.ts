@@ -29,7 +29,8 @@ function harmOf(workload: Workload, isNew: (number?: number) => boolean, scene: 
       what: 'has been crashing',
       error,
       facts: [...(words ? [logFact(words)] : []), runFact(crashing, scene.now)],
-      isSure: true,
+      // With no error to read, a more exact cause may be hidden behind the crash.
+      isSure: error !== undefined,
     };
   }
 

@@ -91,6 +91,16 @@ describe('a database out of reach', () => {
     expect(await shop.first()).toBe('dependency.unreachable Deployment/api high');
   });
 
+  test('has its port checked behind a headless Service', async () => {
+    const pods = service('shop/pods', {
+      port: 3306,
+      spec: { clusterIP: 'None', selector: { app: 'main-db' } },
+    });
+    const shop = await installed(withEnv({ URL: 'jdbc:mysql://main-db-0.pods:3307/shop' }), [pods]);
+    shop.crash([POOL], { isRunning: true });
+    expect(await shop.first()).toBe('dependency.unreachable Deployment/api high');
+  });
+
   test('is not lost among the errors of those who call its client', async () => {
     const shop = await installed(undefined, [mysql('other-db'), service('shop/api')]);
     shop.crash([NO_LINK]);
@@ -173,4 +183,26 @@ test('a failed lookup is not sure to be the cause when calls by address fail too
   expect(await shop.first()).toBe('network.dns Deployment/api high');
   shop.log('shop/api', [...unresolved('main-db'), ...often('ERROR dial tcp 10.96.0.33:3306: i/o timeout')]);
   expect(await shop.first()).toBe('network.dns Deployment/api medium');
+});
+
+test('a rollout whose pods crash without a word is not sure to be the whole cause', async () => {
+  const shop = await installed();
+  shop.rollOut('shop/api', (container) => (container.args = ['--fast']));
+  shop.crash([POOL], { isRunning: true });
+  const { causes } = await shop.diagnose();
+  expect(causes).toMatchObject([
+    { code: 'workload.bad-rollout', confidence: 'medium', fix: { action: 'rollback' } },
+  ]);
+});
+
+test.each([
+  ['shop-fare-service', undefined],
+  ['shop-seat-service', 'network.route Deployment/gateway medium'],
+])('a new route for fares that leads to %s is %s', async (host, verdict) => {
+  const backends = ['shop/shop-fare-service', 'shop/shop-seat-service'].flatMap((path) => [
+    deployment(path),
+    service(path),
+  ]);
+  const gateway = deployment('shop/gateway', withEnv({ FARE_HOST: host }, {}));
+  expect(await (await installed(undefined, [gateway, ...backends])).first()).toBe(verdict);
 });

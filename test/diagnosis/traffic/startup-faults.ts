@@ -73,7 +73,7 @@ export const startupFaults: Fault[] = [
       catchRestarting(rail, 'fares');
     },
     'dependency.auth Deployment/fares medium',
-    /ahead of its Secret/,
+    /FARES_MYSQL_PASSWORD in a way that its neighbours do not/,
   ],
   [
     'a port conflict in a new Deployment whose sidecar answers the probe',

@@ -1,4 +1,4 @@
-import type { Address } from '../../addresses.ts';
+import { type Address, serviceAt } from '../../addresses.ts';
 import type { Complaint } from '../../complaints.ts';
 import { logFact, objectFact } from '../../facts.ts';
 import type { Finding } from '../../finding.ts';
@@ -45,6 +45,21 @@ function wrongPort(
   };
 }
 
+/** A setting that no Service's ports can be held against: its host is hidden, or leads straight to the pods. */
+function fromSetting(address: Address, client: Workload, scene: Scene): Finding | undefined {
+  const { host, port, engine, isDatabase, destination } = address;
+  const service = serviceAt(destination);
+  if (!isDatabase || port === undefined) return undefined;
+  const headless = service && !mapsPorts(service) ? scene.backendsOf(service) : [];
+  const [server] = host === undefined ? likelyServers(scene, client, engine).servers : headless;
+  if (!server || server === client) return undefined;
+  const isUnproven =
+    editedAddresses(client, scene).has(address) ||
+    (isNewlyMade(client, scene) &&
+      (isShaky(client, scene) || databaseLineOf(client, scene)?.pattern.level === 'error'));
+  return isUnproven ? wrongPort(client, server, port, address, undefined, scene) : undefined;
+}
+
 /** The client dials a port that its database does not have. The host may be in a Secret, and the port in a setting or an error. */
 export const databasePort = eachWorkload((workload, scene) => {
   const failures = scene
@@ -68,19 +83,5 @@ export const databasePort = eachWorkload((workload, scene) => {
       return undefined;
     return wrongPort(workload, server, port, address, one, scene);
   });
-  const lonePorts = fromErrors ? [] : scene.addressesOf(workload).filter(({ host }) => host === undefined);
-  return (
-    fromErrors ??
-    firstOf(lonePorts, (address) => {
-      const [server] = likelyServers(scene, workload, address.engine).servers;
-      const isUnproven =
-        editedAddresses(workload, scene).has(address) ||
-        (isNewlyMade(workload, scene) &&
-          (isShaky(workload, scene) || databaseLineOf(workload, scene)?.pattern.level === 'error'));
-      const isSuspect = server !== undefined && server !== workload && isUnproven;
-      return isSuspect && address.port !== undefined
-        ? wrongPort(workload, server, address.port, address, undefined, scene)
-        : undefined;
-    })
-  );
+  return fromErrors ?? firstOf(scene.addressesOf(workload), (one) => fromSetting(one, workload, scene));
 });

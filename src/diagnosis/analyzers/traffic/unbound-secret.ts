@@ -13,7 +13,7 @@ import { isNewlyMade } from './edits.ts';
 
 /** What a program says when it has fallen back on built-in settings for its database. */
 function isOfDefaults({ sign, address, service, engine, strength, isRelayed, pattern }: Complaint): boolean {
-  if (strength !== 'fatal' || isRelayed) return false;
+  if (strength === 'faint' || isRelayed) return false;
   if (sign === 'unset') return isAboutStore(pattern.text);
   const isOfDatabase = engine?.isDatabase === true;
   return isOfDatabase && (sign === 'auth' || (isConnectFailure({ sign }) && !address && !service));
