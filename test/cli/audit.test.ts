@@ -1,36 +1,14 @@
 import { writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { Command } from 'commander';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
 import { registerAudit } from '../../src/cli/audit.ts';
 import { people, startGate } from '../remediation/support.ts';
+import { runCommand } from '../support/command.ts';
 import { tempFolder } from '../support/redis.ts';
 
 /** Runs `greenlight audit` on a Redis, and resolves to what it printed. */
-async function audit({ store }, ...args) {
-  const config = join(tempFolder(), 'greenlight.yaml');
-  writeFileSync(config, '{}');
-  const program = new Command().option('--config <file>').exitOverride();
-  registerAudit(program);
-  let printed = '';
-  vi.stubEnv('REDIS_URL', store.url);
-  vi.stubEnv('REDIS_URL_FILE', '');
-  onTestFinished(() => void vi.unstubAllEnvs());
-  const spies = [
-    vi.spyOn(console, 'log').mockImplementation((line) => (printed += `${line}\n`)),
-    vi.spyOn(process.stdout, 'write').mockImplementation((text) => ((printed += text), true)),
-  ];
-  // Away from the .env of whoever runs the tests.
-  const back = process.cwd();
-  process.chdir(dirname(config));
-  try {
-    await program.parseAsync(['--config', config, 'audit', ...args], { from: 'user' });
-  } finally {
-    process.chdir(back);
-    for (const spy of spies) spy.mockRestore();
-  }
-  return printed;
-}
+const audit = async ({ store }, ...args) =>
+  (await runCommand(registerAudit, { REDIS_URL: store.url }, ['audit', ...args])).out;
 
 test('greenlight audit lists, exports and verifies the log, and finds tampering in Redis and in a file', async () => {
   const bench = await startGate();
@@ -66,6 +44,5 @@ test('greenlight audit lists, exports and verifies the log, and finds tampering 
 test('a mistyped event and a folder without data are errors, not an empty log', async () => {
   const nowhere = { store: { url: '' } };
   await expect(audit(nowhere, '--event', 'aproved')).rejects.toThrow(/--event: expected one of .*approved/);
-  vi.stubEnv('GREENLIGHT_DATA_DIR', '');
   await expect(audit(nowhere, 'verify')).rejects.toThrow(/no data in .*\.greenlight.*REDIS_URL/);
 });

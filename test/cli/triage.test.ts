@@ -1,7 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { Command } from 'commander';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { registerTriage } from '../../src/cli/triage.ts';
 import {
   datadogEvent,
@@ -11,6 +10,7 @@ import {
   promAlert,
 } from '../alerts/payloads.ts';
 import { deployment, given } from '../diagnosis/support.ts';
+import { runCommand } from '../support/command.ts';
 import { startModel, verdict } from '../support/openai.ts';
 import { tempFolder } from '../support/redis.ts';
 
@@ -25,26 +25,9 @@ function saved(content) {
   return file;
 }
 
-/** Runs the command in this process, with no source but those in `env`. */
 async function triage(env, ...args) {
-  const unset = {
-    OPENAI_API_KEY: undefined,
-    OPENAI_BASE_URL: undefined,
-    PROMETHEUS_URL: undefined,
-    LOKI_URL: undefined,
-  };
-  for (const [name, value] of Object.entries({ ...unset, ...env })) vi.stubEnv(name, value);
-  const [out, notes] = ['log', 'error'].map((method) =>
-    vi
-      .spyOn(console, method)
-      .mockClear()
-      .mockImplementation(() => undefined),
-  );
-  onTestFinished(() => void vi.restoreAllMocks().unstubAllEnvs());
-  const program = new Command().option('--config <file>').exitOverride();
-  registerTriage(program);
-  await program.parseAsync(['triage', ...args], { from: 'user' });
-  return { out: out.mock.calls.join('\n'), notes: notes.mock.calls.join('\n') };
+  const { out, notes } = await runCommand(registerTriage, env, ['triage', ...args]);
+  return { out: out.trimEnd(), notes: notes.trimEnd() };
 }
 
 test('prints the cause, its evidence and what to do, and changes nothing', async () => {

@@ -95,7 +95,7 @@ test.each([
   const [cluster, deploy] = [await startCluster(), tempFolder()];
   const mine = join(deploy, 'mine');
   cpSync('deploy', deploy, { recursive: true });
-  mkdirSync(mine);
+  mkdirSync(mine, { recursive: true });
   const [, example] = /```yaml\n([^`]*)```/.exec(readFileSync('docs/deploy.md', 'utf8'));
   writeFileSync(join(mine, 'kustomization.yaml'), example.replace('../base', `../${base}`));
   writeFileSync(join(mine, 'greenlight.yaml'), 'namespaces: [shop]\n');

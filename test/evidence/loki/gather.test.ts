@@ -100,3 +100,11 @@ test('a metric query gives series', async () => {
   });
   expect(series[0].points.at(-1)[1]).toBe(3);
 });
+
+test('sends a bearer token', async () => {
+  const server = await startLoki({ authorization: 'Bearer right-token' });
+  server.add({ namespace: 'shop', pod: 'api-0' }, ago(1), 'mine');
+  const read = (TOKEN) => gather(server, { loki: { tokenEnv: 'TOKEN' } }, { TOKEN });
+  expect((await read('right-token')).texts).toEqual(['mine']);
+  expect((await read('wrong-token')).gaps[0].reason).toContain('HTTP 401');
+});
