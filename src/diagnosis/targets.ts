@@ -42,18 +42,17 @@ export function likelyServers(
 ): Pick<Target, 'servers' | 'isGuess'> {
   const { namespace } = client.ref;
   const names = [client.ref.name, ...secretsOf(client.template)];
-  const scoreOf = (store: Workload) => {
-    const { name } = store.ref;
-    const likeness = Math.max(...names.map((one) => sharedPrefix(one, name)));
-    if (likeness >= MIN_LIKENESS) return likeness;
-    const isOfAnother = topology.workloads.some(
-      (one) => one !== store && one !== client && name.startsWith(one.ref.name),
+  const likeness = ({ ref }: Workload) => Math.max(...names.map((name) => sharedPrefix(name, ref.name)));
+  const isOfAnother = (store: Workload) =>
+    topology.workloads.some(
+      (one) => one !== store && one !== client && store.ref.name.startsWith(one.ref.name),
     );
-    return isOfAnother ? -1 : 0;
-  };
-  const [best, second] = topology.stores
+  const stores = topology.stores
     .filter((store) => store.ref.namespace === namespace)
-    .filter((store) => (engine ? engineOf(store) === engine : engineOf(store)?.isDatabase))
+    .filter((store) => (engine ? engineOf(store) === engine : engineOf(store)?.isDatabase));
+  const hasNamesake = stores.some((store) => likeness(store) >= MIN_LIKENESS);
+  const scoreOf = (store: Workload) => (hasNamesake ? likeness(store) : Number(!isOfAnother(store)));
+  const [best, second] = stores
     .map((store) => ({ store, score: scoreOf(store) }))
     .sort((a, b) => b.score - a.score);
   return { servers: best ? [best.store] : [], isGuess: best && second?.score === best.score };
