@@ -1,8 +1,18 @@
-import type { V1LabelSelector, V1LabelSelectorRequirement as Requirement } from '@kubernetes/client-node';
 import { ApiError } from './errors.ts';
 import { isRecord, type Stored } from './objects.ts';
 
 type Labels = Record<string, string> | undefined;
+
+interface Requirement {
+  key: string;
+  operator: string;
+  values?: string[];
+}
+
+interface Selector {
+  matchLabels?: Labels;
+  matchExpressions?: Requirement[];
+}
 
 export function meets({ key, operator, values = [] }: Requirement, labels: Labels): boolean {
   const value = labels?.[key];
@@ -11,7 +21,7 @@ export function meets({ key, operator, values = [] }: Requirement, labels: Label
   return (value !== undefined && values.includes(value)) === (operator === 'In');
 }
 
-export function selects({ matchLabels, matchExpressions = [] }: V1LabelSelector, labels: Labels): boolean {
+export function selects({ matchLabels, matchExpressions = [] }: Selector, labels: Labels): boolean {
   for (const key in matchLabels) if (labels?.[key] !== matchLabels[key]) return false;
   return matchExpressions.every((requirement) => meets(requirement, labels));
 }

@@ -38,7 +38,10 @@ export function createWatches(store: Store) {
     response.writeHead(200, { 'content-type': 'application/json' }).flushHeaders();
     const seen = Number(query.get('resourceVersion'));
     const missed = seen ? store.changesSince(seen) : store.list(kind).map((after) => ({ version: 0, after }));
-    if (!missed) return expire(response);
+    if (!missed) {
+      expire(response);
+      return;
+    }
     missed.forEach(tell);
 
     const unsubscribe = store.subscribe(tell);

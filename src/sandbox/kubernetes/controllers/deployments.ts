@@ -57,7 +57,10 @@ function roll(store: Store, deployment: Deployment, current: ReplicaSet, old: Re
   const ready = (set: ReplicaSet) => Math.min(set.spec.replicas, podsOf(store, set).filter(isReady).length);
   const { replicas, strategy } = deployment.spec;
   const oldSize = sum(old.map((set) => set.spec.replicas));
-  if (strategy?.type === 'Recreate' && oldSize > 0) return old.forEach((set) => resize(set, 0));
+  if (strategy?.type === 'Recreate' && oldSize > 0) {
+    for (const set of old) resize(set, 0);
+    return;
+  }
 
   const { surge, unavailable } = limitsOf(deployment);
   resize(current, Math.min(replicas, Math.max(current.spec.replicas, replicas + surge - oldSize)));
