@@ -1,6 +1,16 @@
+import { expect } from 'vitest';
+
 export const WEBHOOK_TOKEN = 'test-webhook-token';
 
-const startsAt = new Date(Date.now() - 30_000).toISOString();
+const starts = new Map();
+
+/** The same throughout a test, as a sender's repeats have it, and recent in each however long the run. */
+function startOfAlerts() {
+  const { testPath, currentTestName } = expect.getState();
+  const test = `${testPath} ${currentTestName}`;
+  if (!starts.has(test)) starts.set(test, new Date(Date.now() - 30_000).toISOString());
+  return starts.get(test);
+}
 
 /** One alert as Alertmanager sends it, about the Deployment at `path`. */
 export function firing(path = 'shop/checkout', { labels = {}, ...rest } = {}) {
@@ -9,7 +19,7 @@ export function firing(path = 'shop/checkout', { labels = {}, ...rest } = {}) {
     status: 'firing',
     labels: { alertname: 'ReplicasMissing', severity: 'warning', namespace, deployment, ...labels },
     annotations: { summary: 'Fewer replicas are ready than desired.' },
-    startsAt,
+    startsAt: startOfAlerts(),
     ...rest,
   };
 }
