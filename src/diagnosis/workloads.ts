@@ -34,6 +34,12 @@ export interface Workload {
 export const isDown = (node?: Node): boolean =>
   node !== undefined && conditionOf(node, 'Ready') !== undefined && !isReady(node);
 
+const JOINING_MS = 300_000;
+
+/** A new node is not ready at first. One whose kubelet has reported and then fallen silent is past that. */
+export const isJoining = (node: Node, now: number): boolean =>
+  now - createdAt(node) < JOINING_MS && conditionOf(node, 'Ready')?.reason !== 'NodeStatusUnknown';
+
 export const isBatch = ({ ref }: Workload): boolean => ref.kind === 'Job' || ref.kind === 'CronJob';
 
 export const isUnwell = (workload: Workload): boolean =>

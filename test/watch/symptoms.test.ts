@@ -103,6 +103,11 @@ test.each([
     (c) => [c.apply(daemonSet('shop/agent')), c.setNodeReady('node-2', false)],
     'NodeNotReady Node node-2',
   ],
+  [
+    'a new node that falls silent',
+    (c) => [c.apply(node('node-9')), c.setNodeReady('node-9', false)],
+    'NodeNotReady Node node-9',
+  ],
 ])('sees %s', (_, arrange, expected) => {
   expect(symptomsAfter(arrange)).toEqual([expected]);
 });
@@ -120,7 +125,15 @@ test.each([
     restarted({ reason: 'Error', ago: 0, lasted: 600, restartCount: 9, ready: false }),
   ],
   ['a CronJob that has succeeded since', (c) => [runOf(c, 9, 'crash'), runOf(c, 5, 'ok')]],
-  ['a node that is joining', (c) => [c.apply(node('node-9')), c.setNodeReady('node-9', false)]],
+  [
+    'a node that is joining',
+    (c) =>
+      c.apply(
+        node('node-9', {
+          status: { conditions: [{ type: 'Ready', status: 'False', reason: 'KubeletNotReady' }] },
+        }),
+      ),
+  ],
   [
     'a node that the autoscaler removes',
     (c) => {

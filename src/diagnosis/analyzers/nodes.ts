@@ -13,7 +13,7 @@ import type { Finding } from '../finding.ts';
 import { HOUR, MINUTE } from '../runs.ts';
 import { type Analyzer, type Scene } from '../scene.ts';
 import { indexOf } from '../topology.ts';
-import { createdAt, isDown } from '../workloads.ts';
+import { isDown, isJoining } from '../workloads.ts';
 import { isEvicted } from './evictions.ts';
 
 const RUNTIME_DOWN =
@@ -37,8 +37,7 @@ function outage(node: Node, hosted: Pod[], scene: Scene, stranded: ObjectRef[] =
     .find(({ message = '' }) => RUNTIME_DOWN.test(message));
   const isStuck =
     runtimeEvent?.involvedObject.kind === 'Pod' && stuck.some(({ status }) => status?.phase === 'Pending');
-  // A node that has only just joined is not ready yet either.
-  if (isDown(node) ? scene.now - createdAt(node) < 3 * MINUTE : !isStuck) return undefined;
+  if (isDown(node) ? isJoining(node, scene.now) : !isStuck) return undefined;
 
   const ready = conditionOf(node, 'Ready');
   const changed = timeOf(ready?.lastTransitionTime);

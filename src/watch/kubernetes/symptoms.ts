@@ -1,7 +1,14 @@
 import { workloadOfPod } from '../../alerts/pod-name.ts';
 import type { Subject } from '../../alerts/subject.ts';
 import { isLooping, MINUTE, runsOf } from '../../diagnosis/runs.ts';
-import { createdAt, isBatch, isDown, type Workload, workloadsIn } from '../../diagnosis/workloads.ts';
+import {
+  createdAt,
+  isBatch,
+  isDown,
+  isJoining,
+  type Workload,
+  workloadsIn,
+} from '../../diagnosis/workloads.ts';
 import {
   conditionOf,
   isReady,
@@ -30,7 +37,6 @@ export const WATCHED: Kind[] = ['Pod', 'Deployment', 'StatefulSet', 'DaemonSet',
 
 /** The kubelet forgets its back-off after a run this long, and a Deployment's default progress deadline. */
 const PATIENCE = 10 * MINUTE;
-const JOINING = 5 * MINUTE;
 const LEAVING = /^(ToBeDeletedByClusterAutoscaler|karpenter\.sh\/disrupt(ed|ion))$/;
 
 const endingOf = (job: Resource<'Job'>) =>
@@ -119,7 +125,7 @@ function failedJobs(jobs: Resource<'Job'>[]): Symptom[] {
 function unreadyNode(node: Node, now: number): Symptom[] {
   const isLeaving =
     node.metadata.deletionTimestamp ?? node.spec?.taints?.some(({ key }) => LEAVING.test(key));
-  if (!isDown(node) || isLeaving || now - createdAt(node) < JOINING) return [];
+  if (!isDown(node) || isLeaving || isJoining(node, now)) return [];
   const summary = `Node ${node.metadata.name} is not ready: ${conditionOf(node, 'Ready')?.message ?? 'no reason given'}`;
   return [{ name: 'NodeNotReady', object: refOf(node), summary, since: unreadySince(node), seenIn: 'Node' }];
 }

@@ -16,6 +16,16 @@ test('node.kubelet-down explains every pod on it, however it is asked about', as
   }
 });
 
+test('a new node is quiet while it joins, and a cause once it falls silent', async () => {
+  const cluster = await given(shop);
+  const about = { kind: 'Node', name: 'node-9' };
+  const conditions = [{ type: 'Ready', status: 'False', reason: 'KubeletNotReady' }];
+  cluster.apply(node('node-9', { status: { conditions } }));
+  expect(verdicts(await cluster.diagnose(about))).toEqual([]);
+  cluster.setNodeReady('node-9', false);
+  expect(verdicts(await cluster.diagnose(about))).toEqual(['node.kubelet-down Node/node-9 high']);
+});
+
 test.each(['container runtime is down', 'PLEG is not healthy: pleg was last seen active 3m ago'])(
   'node.runtime-down: %s',
   async (message) => {
