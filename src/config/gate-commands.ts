@@ -29,6 +29,11 @@ const job = z.strictObject({
   image: text.describe('The image that holds the program.'),
   serviceAccount: text.describe('The service account of the Job.'),
   namespace: text.optional().describe("Where the Job runs; else the target's namespace."),
+  runAsUser: z
+    .int()
+    .min(1)
+    .optional()
+    .describe("The user id; else the image's. The `restricted` Pod Security Standard needs one."),
   cpu: quantity.default('500m').describe('The CPU limit.'),
   memory: quantity.default('256Mi').describe('The memory limit.'),
 });

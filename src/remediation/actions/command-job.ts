@@ -17,6 +17,7 @@ export function jobFor(
   {
     image,
     serviceAccount,
+    runAsUser,
     cpu,
     memory,
     namespace = context.target.namespace,
@@ -40,6 +41,7 @@ export function jobFor(
       allowPrivilegeEscalation: false,
       capabilities: { drop: ['ALL'] },
       seccompProfile: { type: 'RuntimeDefault' },
+      ...(runAsUser && { runAsUser, runAsNonRoot: true }),
     },
   };
   const pod = { serviceAccountName: serviceAccount, restartPolicy: 'Never', containers: [container] };
@@ -58,13 +60,18 @@ export function jobFor(
   };
 }
 
+/** The log of the Job's pod or, if it has none, why the API server refused one. */
 async function outputOf(context: Context, namespace = ''): Promise<string | undefined> {
   const { cluster, signal } = context;
   const labelSelector = `job-name=${nameOf(context)}`;
   const [pod] = await cluster.kubernetes.list('Pod', { namespace, labelSelector, signal });
-  const lines =
-    pod && (await cluster.kubernetes.logs({ namespace, pod: pod.metadata.name, tailLines: 40, signal }));
-  return lines?.map((line) => line.text).join('\n');
+  if (!pod) {
+    const fieldSelector = `involvedObject.name=${nameOf(context)},reason=FailedCreate`;
+    const [refusal] = await cluster.kubernetes.list('Event', { namespace, fieldSelector, signal });
+    return refusal?.message;
+  }
+  const lines = await cluster.kubernetes.logs({ namespace, pod: pod.metadata.name, tailLines: 40, signal });
+  return lines.map((line) => line.text).join('\n');
 }
 
 export async function inspectJob(context: Context, namespace?: string): Promise<Outcome> {
