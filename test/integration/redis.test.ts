@@ -1,9 +1,9 @@
-import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { connectRedis, whenConnected } from '../../src/platform/redis.ts';
 import { startGreenlight } from '../support/app.ts';
+import { writeCertificate } from '../support/certificate.ts';
 import { freePort, startProgram } from '../support/process.ts';
 import { log, tempFolder } from '../support/redis.ts';
 import { waitForMessage } from '../support/slack.ts';
@@ -18,14 +18,7 @@ async function startServer(lines, ...flags) {
 }
 
 test('Redis over TLS works with a trusted certificate, and only then', async () => {
-  const folder = tempFolder();
-  const [key, cert] = [join(folder, 'key.pem'), join(folder, 'cert.pem')];
-  const subject = ['-subj', '/CN=redis', '-addext', 'subjectAltName=IP:127.0.0.1'];
-  execFileSync(
-    'openssl',
-    ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-keyout', key, '-out', cert, ...subject],
-    { stdio: 'ignore' },
-  );
+  const { key, cert } = writeCertificate(tempFolder());
   const port = await freePort();
   await startServer([
     'port 0',

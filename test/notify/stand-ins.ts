@@ -10,8 +10,8 @@ export const VARIABLES = {
   GRAFANA_TOKEN: 'gf-key-3307',
 };
 
-/** A real SMTP server with no TLS. `refusals` maps an address to the codes that it gets, in turn. */
-export async function startSmtp(refusals = {}) {
+/** A real SMTP server with no TLS unless `options` adds it. `refusals` maps an address to the codes that it gets, in turn. */
+export async function startSmtp(refusals = {}, options = {}) {
   const mails = [];
   const logins = [];
   const refuse = (responseCode) => Object.assign(new Error('not now'), { responseCode });
@@ -20,6 +20,7 @@ export async function startSmtp(refusals = {}) {
     allowInsecureAuth: true,
     disableReverseLookup: true,
     closeTimeout: 1,
+    ...options,
     onAuth({ username, password }, _, done) {
       logins.push(username);
       done(password === VARIABLES.SMTP_PASSWORD ? null : refuse(535), { user: username });
