@@ -1,5 +1,7 @@
 # One container with its private Redis. It reads the .env and greenlight.yaml that `greenlight init` wrote
 # at the top of the clone.
+name: greenlight
+
 services:
   greenlight:
     build: ..

@@ -42,6 +42,23 @@ export const verdicts = ({ causes }: Report) =>
 export const cited = ({ causes: [cause], evidence }: Report) =>
   cause.evidence.map((id) => evidence.find((item) => item.id === id).summary).join('\n');
 
+/** The report on "shop", "shop/checkout" or a subject, as for an alert that began 30 s ago. */
+export async function diagnoseIn(
+  { kubeconfig },
+  about: string | Partial<Subject> = 'shop',
+  { alerts, settings = {} } = {},
+) {
+  const [namespace, name] = typeof about === 'string' ? about.split('/') : [];
+  const subject = { cluster: 'default', ...(typeof about === 'string' ? { namespace, name } : about) };
+  const { report } = await triageByRules({
+    cluster: connectClusters(parseConfig(settings, { KUBECONFIG: kubeconfig })).get('default'),
+    subject,
+    alerts: alerts ?? [alertOn(subject)],
+    runbooks: { match: () => undefined },
+  });
+  return reportSchema.parse(report);
+}
+
 /**
  * A sandbox cluster of three nodes in which `manifests` have been healthy for a day. What a test changes
  * afterwards is recent. The helpers that write a status by hand stop the controllers, which would undo it.
@@ -100,18 +117,6 @@ export async function given(manifests = [], options = {}) {
       ),
     );
 
-  /** The report on "shop", "shop/checkout" or a subject, as for an alert that began 30 s ago. */
-  async function diagnose(about: string | Partial<Subject> = 'shop', { alerts, settings = {} } = {}) {
-    const [namespace, name] = typeof about === 'string' ? about.split('/') : [];
-    const subject = { cluster: 'default', ...(typeof about === 'string' ? { namespace, name } : about) };
-    const { report } = await triageByRules({
-      cluster: connectClusters(parseConfig(settings, { KUBECONFIG: cluster.kubeconfig })).get('default'),
-      subject,
-      alerts: alerts ?? [alertOn(subject)],
-      runbooks: { match: () => undefined },
-    });
-    return reportSchema.parse(report);
-  }
-
+  const diagnose = (...args) => diagnoseIn(cluster, ...args);
   return { ...cluster, podsOf, editPod, setContainer, log, warn, rollOut, diagnose };
 }

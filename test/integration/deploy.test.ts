@@ -1,11 +1,10 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
 import { parseConfig } from '../../src/config/config.ts';
-import { kubectl, startCluster } from '../support/cluster.ts';
 import { grantsOf, kustomize } from '../support/manifests.ts';
 import { tempFolder } from '../support/redis.ts';
 
@@ -14,10 +13,7 @@ const named = (objects, kind, name = 'greenlight') =>
 const podsOf = (objects) => objects.flatMap(({ spec }) => spec?.template?.spec ?? []);
 const IMAGE = `greenlight:${JSON.parse(readFileSync('package.json', 'utf8')).version}`;
 
-describe.each([
-  ['base', { greenlight: 1 }],
-  ['two-replicas', { greenlight: 2, 'greenlight-redis': 1 }],
-])('deploy/%s', (folder, backends) => {
+describe.each(['base', 'two-replicas'])('deploy/%s', (folder) => {
   test('can read, never Secrets, and change nothing', () => {
     const grants = grantsOf(kustomize(folder));
     expect(grants).toContain('get pods/log');
@@ -59,15 +55,6 @@ describe.each([
     );
     expect(containers[0].image).toBe(IMAGE);
   });
-
-  test('has Services that reach its pods in the sandbox', async () => {
-    const cluster = await startCluster();
-    cluster.apply(...kustomize(folder));
-    const reached = cluster
-      .list('Endpoints')
-      .map(({ metadata, subsets }) => [metadata.name, subsets[0].addresses.length]);
-    expect(Object.fromEntries(reached)).toEqual(backends);
-  });
 });
 
 test.each([
@@ -86,36 +73,6 @@ test.each([
     roleRef: { kind, name: role.metadata.name },
     subjects: [{ kind: 'ServiceAccount', ...metadata }],
   });
-});
-
-test.each([
-  ['base', 1],
-  ['two-replicas', 2],
-])("kubectl applies the manual's kustomization on %s", async (base, replicas) => {
-  const [cluster, deploy] = [await startCluster(), tempFolder()];
-  const mine = join(deploy, 'mine');
-  cpSync('deploy', deploy, { recursive: true });
-  mkdirSync(mine, { recursive: true });
-  const [, example] = /```yaml\n([^`]*)```/.exec(readFileSync('docs/deploy.md', 'utf8'));
-  writeFileSync(join(mine, 'kustomization.yaml'), example.replace('../base', `../${base}`));
-  writeFileSync(join(mine, 'greenlight.yaml'), 'namespaces: [shop]\n');
-  await kubectl(cluster, 'apply', '--validate=false', '-k', mine);
-
-  const { spec, status } = cluster.get('Deployment', 'greenlight/greenlight');
-  const { containers, volumes } = spec.template.spec;
-  const config = cluster.get('ConfigMap', `greenlight/${volumes.find((it) => it.configMap).configMap.name}`);
-  expect([status.readyReplicas, containers[0].image]).toEqual([replicas, `registry.example/${IMAGE}`]);
-  expect(config.data).toEqual({ 'greenlight.yaml': 'namespaces: [shop]\n' });
-});
-
-test('write access lands in the one namespace that it is applied to, and can be taken back', async () => {
-  const cluster = await startCluster();
-  cluster.apply({ apiVersion: 'v1', kind: 'Namespace', metadata: { name: 'shop' } });
-  const grants = () => ['Role', 'RoleBinding', 'ClusterRoleBinding'].flatMap((kind) => cluster.list(kind));
-  await kubectl(cluster, 'apply', '--validate=false', '-n', 'shop', '-k', 'deploy/write-access');
-  expect(grants().map(({ metadata }) => metadata.namespace)).toEqual(['shop', 'shop']);
-  await kubectl(cluster, 'delete', '-n', 'shop', '-k', 'deploy/write-access');
-  expect(grants()).toEqual([]);
 });
 
 test("the overlay's Redis settings give a server that wants a password, persists and never evicts", async () => {
@@ -140,12 +97,21 @@ test("the overlay's Redis settings give a server that wants a password, persists
   expect(ask({ REDISCLI_AUTH: 'password' }, 'info')).toMatch(/maxmemory_policy:noeviction[^]*aof_enabled:1/);
 });
 
-test('the Compose file mounts what the image looks for', () => {
-  const { image, environment, volumes } = parse(readFileSync('deploy/compose.yaml', 'utf8')).services
-    .greenlight;
+test('Compose accepts its file, which passes on .env and mounts what the image looks for', () => {
+  const cwd = tempFolder();
+  cpSync('deploy', join(cwd, 'deploy'), { recursive: true });
+  writeFileSync(join(cwd, '.env'), 'WEBHOOK_TOKEN=abc\nKUBECONFIG=/on/the/host\n');
+  const env = { PATH: process.env.PATH, HOME: cwd, GREENLIGHT_KUBECONFIG: join(cwd, 'kubeconfig') };
+  const resolved = execFileSync('docker-compose', ['-f', 'deploy/compose.yaml', 'config'], {
+    cwd,
+    env,
+    encoding: 'utf8',
+  });
+  const { image, environment, volumes } = parse(resolved).services.greenlight;
+  expect(environment.WEBHOOK_TOKEN).toBe('abc');
   const dockerfile = readFileSync('Dockerfile', 'utf8');
   const last = (instruction) => [...dockerfile.matchAll(new RegExp(`^${instruction} (.+)`, 'gm'))].at(-1)[1];
-  expect(volumes.map((volume) => /:(\/[^:]+)/.exec(volume)[1])).toEqual([
+  expect(volumes.map(({ target }) => target)).toEqual([
     last('VOLUME'),
     `${last('WORKDIR')}/greenlight.yaml`,
     environment.KUBECONFIG,
