@@ -35,7 +35,8 @@ export function judgeInfo(info: string, where: string): Result[] {
         'point REDIS_URL at the primary, or at its Sentinels',
       ),
   ];
-  if (field('redis_mode') === 'sentinel') {
+  // Valkey calls it server_mode.
+  if ((field('redis_mode') ?? field('server_mode')) === 'sentinel') {
     return [fail('Redis', 'it is a Sentinel', 'write REDIS_URL as redis+sentinel://HOST:PORT/MASTER')];
   }
   return [

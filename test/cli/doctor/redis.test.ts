@@ -32,7 +32,8 @@ test.each([
   [/redis_version:.*/, 'redis_version:10.0.1', undefined],
   ['cluster_enabled:0', 'cluster_enabled:1', 'Redis Cluster is not supported'],
   ['role:master', 'role:slave', 'it is a replica'],
-  ['_mode:standalone', '_mode:sentinel', 'it is a Sentinel'],
+  [/\w+_mode:standalone/, 'redis_mode:sentinel', 'it is a Sentinel'],
+  [/\w+_mode:standalone/, 'server_mode:sentinel', 'it is a Sentinel'],
 ])('judges a server that, for %s, says %s', async (usual, other, problem) => {
   const { redis } = await startRedis();
   const results = judgeInfo((await redis.info()).replace(usual, other), 'shared');
