@@ -31,7 +31,7 @@ function modelName({ env }: Config): string {
 }
 
 /** Gives each piece of work its tokens and its time, and accounts for both. */
-export function createAllowances(config: Config, log: Logger, spending?: Spending) {
+export function createAllowances(config: Config, parentLog: Logger, spending?: Spending) {
   const name = modelName(config);
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
@@ -44,8 +44,8 @@ export function createAllowances(config: Config, log: Logger, spending?: Spendin
     });
   }
 
-  async function spend<T>(depth: Depth, work: (allowance: Allowance) => Promise<T>) {
-    connecting ??= import('./model/client.ts').then(({ connectModel }) => connectModel(config, name, log));
+  async function spend<T>(depth: Depth, work: (allowance: Allowance) => Promise<T>, log: Logger) {
+    connecting ??= import('./model/client.ts').then(({ connectModel }) => connectModel(config, name));
     const model = await connecting;
     const grant = await reserve(depth.tokens);
     if (!grant) return undefined;
@@ -54,7 +54,7 @@ export function createAllowances(config: Config, log: Logger, spending?: Spendin
     const ms = config.model.timeout ?? depth.ms;
     const begin = (signal: AbortSignal) => {
       setMaxListeners(0, signal);
-      return work({ model, meter, signal, deadline: started + ms });
+      return work({ model, meter, signal, deadline: started + ms, log });
     };
     try {
       const value = await withDeadline(ms, begin, stopping.signal);
@@ -72,9 +72,11 @@ export function createAllowances(config: Config, log: Logger, spending?: Spendin
   async function run<T>(
     depth: Depth,
     work: (allowance: Allowance) => Promise<T>,
+    incident?: string,
   ): Promise<{ status: 'answered'; value: T; usage: ModelUsage } | Unanswered> {
+    const log = parentLog.child({ component: 'investigator', incident });
     try {
-      const result = await spend(depth, work);
+      const result = await spend(depth, work, log);
       if (result) return { status: 'answered', ...result };
       const budget = config.model.dailyTokens.toLocaleString('en-US');
       return { status: 'skipped', reason: `the daily budget of ${budget} tokens is spent until 00:00 UTC` };

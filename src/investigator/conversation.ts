@@ -1,4 +1,5 @@
 import { UserError } from '../platform/errors.ts';
+import type { Logger } from '../platform/log.ts';
 import type { Form } from './answers.ts';
 import type { Meter } from './meter.ts';
 import type { Model } from './model/client.ts';
@@ -19,6 +20,7 @@ export interface Allowance {
   meter: Meter;
   signal: AbortSignal;
   deadline: number;
+  log: Logger;
 }
 
 const OPENING_BYTES = 7000;
@@ -42,7 +44,7 @@ function readReply<T>({ message, text, finish }: Reply, form: Form<T>): ReturnTy
 /** Lets the model read for some rounds, then gets one valid answer, within the allowance's tokens and time. */
 export async function converse<T>(
   brief: Brief<T>,
-  { model, meter, signal, deadline }: Allowance,
+  { model, meter, signal, deadline, log }: Allowance,
 ): Promise<T> {
   const { instructions, form } = brief;
   let adaptations = 0;
@@ -50,7 +52,7 @@ export async function converse<T>(
   /** Resolves to nothing when the prompt has to be built anew for this server. */
   async function ask(prompt: Prompt): Promise<Reply | undefined> {
     const settle = meter.charge(prompt);
-    const { again, reply } = await model.send(prompt, signal, deadline).catch((error: unknown) => {
+    const { again, reply } = await model.send(prompt, signal, deadline, log).catch((error: unknown) => {
       // A request that was cut off may still be billed.
       if (!signal.aborted) settle();
       throw error;

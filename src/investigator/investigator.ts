@@ -8,7 +8,7 @@ import type { Runbooks } from '../runbooks/library.ts';
 import { createAllowances } from './allowance.ts';
 import { ANSWER, type Form, PROSE, VERDICT } from './answers.ts';
 import { checkAll } from './check.ts';
-import { converse } from './conversation.ts';
+import { type Allowance, converse } from './conversation.ts';
 import { depthFor, DEPTHS } from './depth.ts';
 import { digestOf } from './digest.ts';
 import { citedEvidence, cleaned, groundFix, groundVerdict } from './grounding.ts';
@@ -41,7 +41,7 @@ export type Investigator = NonNullable<ReturnType<typeof createInvestigator>>;
 /** Undefined when no model is configured. Does no I/O, and loads the SDKs only when they are first used. */
 export function createInvestigator({ config, log, runbooks, actions: catalogue, spending }: Options) {
   if (config.env.OPENAI_API_KEY === undefined && config.env.OPENAI_BASE_URL === undefined) return undefined;
-  const allowances = createAllowances(config, log.child({ component: 'investigator' }), spending);
+  const allowances = createAllowances(config, log, spending);
   const mcp = createMcp(config);
 
   /** Puts a report before the model, with the tools and actions that its runbook leaves. */
@@ -68,7 +68,7 @@ export function createInvestigator({ config, log, runbooks, actions: catalogue, 
         .catch(() => undefined);
     };
 
-    const outcome = await allowances.run(depth, async (allowance) => {
+    const work = async (allowance: Allowance) => {
       const { signal } = allowance;
       const rounds = allowance.model.dialect.tools === 'no' ? 0 : depth.rounds;
       const servers = config.mcp.filter(
@@ -91,7 +91,8 @@ export function createInvestigator({ config, log, runbooks, actions: catalogue, 
         allowance,
       );
       return { said, ground: { report: known(), seen: toolbox.seen, actions } };
-    });
+    };
+    const outcome = await allowances.run(depth, work, request.incident);
     return { outcome, report: known() };
   }
 
@@ -125,14 +126,18 @@ export function createInvestigator({ config, log, runbooks, actions: catalogue, 
   }
 
   /** Writes prose from facts, with no tools. Never throws. */
-  async function write({ instruction, facts }: WritingRequest): Promise<Prose | Unanswered> {
+  async function write({ instruction, facts, incident }: WritingRequest): Promise<Prose | Unanswered> {
     const safe = redact(facts);
     const brief = {
       instructions: toWrite(redact(instruction)),
       material: (size: number) => clip(safe, size),
       form: PROSE,
     };
-    const outcome = await allowances.run(DEPTHS.standard, (allowance) => converse(brief, allowance));
+    const outcome = await allowances.run(
+      DEPTHS.standard,
+      (allowance) => converse(brief, allowance),
+      incident,
+    );
     if (outcome.status !== 'answered') return outcome;
     return { status: outcome.status, usage: outcome.usage, text: cleaned(outcome.value, 8000) };
   }

@@ -13,7 +13,12 @@ export interface OfferedAction {
   params: z.ZodType;
 }
 
-interface About {
+interface Work {
+  /** The incident's id, for the log. */
+  incident?: string;
+}
+
+interface About extends Work {
   cluster: Cluster;
   /** What the rules found. */
   report: Report;
@@ -38,7 +43,7 @@ export interface QuestionRequest extends About {
   earlier: readonly { question: string; answer: string }[];
 }
 
-export interface WritingRequest {
+export interface WritingRequest extends Work {
   instruction: string;
   /** All that the prose may rest on, the most important first: the end is cut if it does not fit. */
   facts: string;

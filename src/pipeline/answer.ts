@@ -76,6 +76,7 @@ async function answerOne(question: Question, record: IncidentRecord, pipeline: P
   await onProgress('Asking the model');
   const report = briefingOf(record, fresh);
   const answer = await investigator.answer({
+    incident: incident.id,
     cluster,
     report,
     alerts,

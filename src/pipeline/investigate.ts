@@ -44,6 +44,7 @@ async function investigateOne(
   if (!cluster || !investigator) return show({ ...entry.report, investigation: undefined });
 
   const report = await investigator.investigate({
+    incident: id,
     cluster,
     report: entry.report,
     alerts: await incidents.alerts(id),

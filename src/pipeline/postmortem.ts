@@ -4,14 +4,14 @@ import { askModel, type ModelParts } from './investigate.ts';
 import type { Pipeline } from './parts.ts';
 
 /** The model as a writer of prose, if there is one. Each text spends a storm token. */
-export function writerOf(parts: ModelParts): Writer | undefined {
+export function writerOf(parts: ModelParts, incident?: string): Writer | undefined {
   const { investigator } = parts;
   if (!investigator) return undefined;
   return async (request) => {
     const turn = await askModel({ kind: 'request', severity: 'info' }, parts);
     return turn?.status === 'skipped'
       ? { status: 'skipped', reason: turn.reason }
-      : investigator.write(request);
+      : investigator.write({ ...request, incident });
   };
 }
 
@@ -20,6 +20,6 @@ export async function writePostmortem(id: string, pipeline: Pipeline): Promise<v
   const record = await readRecord(id, pipeline);
   const entry = record?.entries.find((one) => one.type === 'postmortem');
   if (!record || !entry || entry.markdown !== undefined) return;
-  const markdown = await postmortemOf(record, entry.names, writerOf(pipeline));
+  const markdown = await postmortemOf(record, entry.names, writerOf(pipeline, id));
   await pipeline.incidents.put(id, { ...entry, markdown });
 }

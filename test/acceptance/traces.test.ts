@@ -17,6 +17,7 @@ test('a whole incident leaves logs that name it, and no key that stays for ever'
   const lines = [];
   const log = createLogger('debug', { write: (line) => void lines.push(JSON.parse(line)) });
   const model = await startModel();
+  model.script({ status: 503, body: { error: { message: 'Overloaded' } } });
   const { slack, cluster, redis, send } = await startGreenlight({ log, env: model.env });
   breakByRollout(cluster);
   await send(firing());
@@ -28,7 +29,7 @@ test('a whole incident leaves logs that name it, and no key that stays for ever'
 
   expect(lines.filter(({ component }) => !component)).toEqual([]);
   const components = lines.filter(({ incident }) => incident === '1').map(({ component }) => component);
-  expect(components).toEqual(expect.arrayContaining(['triage', 'audit']));
+  expect(components).toEqual(expect.arrayContaining(['triage', 'investigator', 'audit']));
 
   const keys = await redis.keys('*');
   const expiries = await Promise.all(keys.map((key) => redis.pttl(key)));

@@ -40,31 +40,31 @@ function learnFromOllama(reply: Reply, prompt: Prompt, dialect: Dialect): Partia
   return read + prompt.output / 2 > dialect.contextTokens ? shrinkContext(dialect, Infinity) : undefined;
 }
 
-export function connectModel(config: Config, name: string, log: Logger) {
+export function connectModel(config: Config, name: string) {
   // Servers repeat a wrong key in their error.
   registerSecret(config.env.OPENAI_API_KEY ?? '');
   const client = openClient(config);
   const dialect = guessDialect(config);
 
-  function adopt(lesson: Partial<Dialect>): void {
+  function adopt(lesson: Partial<Dialect>, log: Logger): void {
     Object.assign(dialect, lesson);
     log.info({ dialect }, "adapted to the model's server");
   }
 
-  function review(reply: Reply, prompt: Prompt, spoken: Dialect): Outcome {
+  function review(reply: Reply, prompt: Prompt, spoken: Dialect, log: Logger): Outcome {
     if (reply.finish === 'length' && reply.reasoned && spoken.effort === undefined) {
       // Most of Ollama's models can only think or not.
-      adopt({ effort: reply.isOllama ? 'none' : 'low' });
+      adopt({ effort: reply.isOllama ? 'none' : 'low' }, log);
     }
     const lesson = reply.isOllama ? learnFromOllama(reply, prompt, spoken) : undefined;
-    if (lesson) adopt(lesson);
+    if (lesson) adopt(lesson, log);
     const wasCut =
       lesson !== undefined && (spoken.contextTokens !== undefined || contextLeft(prompt, dialect) < 0);
     return { again: wasCut, reply };
   }
 
   /** Retries passing faults while there is time before `deadline`, and throws the real reason of lasting ones. */
-  async function send(prompt: Prompt, signal: AbortSignal, deadline: number): Promise<Outcome> {
+  async function send(prompt: Prompt, signal: AbortSignal, deadline: number, log: Logger): Promise<Outcome> {
     // Another investigation may change the dialect meanwhile; a refusal is about the one that was spoken.
     const spoken = { ...dialect };
     const body = bodyOf(name, prompt, spoken);
@@ -77,13 +77,13 @@ export function connectModel(config: Config, name: string, log: Logger) {
       try {
         const { data: reply } = replySchema.safeParse(await client.chat.completions.create(body, { signal }));
         if (!reply) throw new Error('check OPENAI_BASE_URL: the reply is not a chat completion');
-        return review(reply, prompt, spoken);
+        return review(reply, prompt, spoken, log);
       } catch (error) {
         signal.throwIfAborted();
         const { reason, passing, refusal, retryAfterMs } = faultOf(error);
         const lesson = refusal === undefined ? undefined : learnFrom(refusal, spoken, used);
         if (lesson) {
-          adopt(lesson);
+          adopt(lesson, log);
           return { again: true };
         }
         const wait = retryAfterMs ?? BACKOFF_MS * 2 ** (attempt - 1) * (0.75 + Math.random() / 2);
