@@ -47,22 +47,17 @@ function isRepeat(
 }
 
 /** One fault can open many incidents. Its fix gets a card in the first, and in that of the target itself. */
-async function checkElsewhere(
+async function twinElsewhere(
   { store, incidents }: Workbench,
   ours: Pick<Proposal, 'incidentId' | 'cluster' | 'steps'>,
-) {
+  now: number,
+): Promise<Proposal | undefined> {
   const subject = (await incidents.get(ours.incidentId))?.subject;
-  if (ours.steps.some(({ target }) => pathOf(target) === pathOf(subject ?? {}))) return;
-  const now = await store.now();
+  if (ours.steps.some(({ target }) => pathOf(target) === pathOf(subject ?? {}))) return undefined;
   const twins = (await store.pending()).filter(
     (theirs) => theirs.cluster === ours.cluster && isRepeat(theirs, 'person', ours, now),
   );
-  const [twin] = twins;
-  if (!twin || twins.some(({ incidentId }) => incidentId === ours.incidentId)) return;
-  throw new UserError(
-    'offered-elsewhere',
-    `"${titleOf(twin)}" has a card in the thread of incident ${twin.incidentId}`,
-  );
+  return twins.some(({ incidentId }) => incidentId === ours.incidentId) ? undefined : twins[0];
 }
 
 /**
@@ -111,13 +106,16 @@ export async function offer(
   let planned;
   try {
     planned = await plan(bench, draft, valid);
-    if (draft.origin !== 'person' && replacing === undefined) await checkElsewhere(bench, planned);
   } catch (error) {
     return refuse(bench, draft, valid, error);
   }
 
+  const isUnasked = draft.origin !== 'person' && replacing === undefined;
+  let twin: Proposal | undefined;
   let repeated: Proposal | undefined;
   const change = await store.transact(async (now) => {
+    twin = isUnasked ? await twinElsewhere(bench, planned, now) : undefined;
+    if (twin) return undefined;
     const siblings = (await store.forIncident(draft.incidentId)).filter(({ id }) => id !== replacing);
     repeated = siblings.findLast((earlier) =>
       isRepeat(earlier, replacing ? 'person' : draft.origin, planned, now),
@@ -129,6 +127,10 @@ export async function offer(
   });
   await store.trimAudit();
   if (change) return { status: 'proposed', proposal: change.next };
+  if (twin) {
+    const where = `"${titleOf(twin)}" has a card in the thread of incident ${twin.incidentId}`;
+    return refuse(bench, draft, valid, new UserError('offered-elsewhere', where));
+  }
   if (repeated) return { status: 'duplicate', proposal: repeated };
   throw new Error('the proposal was neither stored nor a repeat');
 }

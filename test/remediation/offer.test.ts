@@ -67,3 +67,10 @@ test("a fix for many incidents gets a card in the first and in its target's own"
   for (const name of ['web', 'cart', 'checkout', 'web']) outcomes.push(await triage(name));
   expect(outcomes).toEqual(['proposed', 'offered-elsewhere', 'proposed', 'duplicate']);
 });
+
+test('incidents that are triaged at the same moment share one card', async () => {
+  const { gate, triage } = await start();
+  const outcomes = await Promise.all(['web', 'cart', 'search'].map(triage));
+  expect(outcomes.sort()).toEqual(['offered-elsewhere', 'offered-elsewhere', 'proposed']);
+  expect(await gate.pending()).toHaveLength(1);
+});
