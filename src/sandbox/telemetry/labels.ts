@@ -1,9 +1,19 @@
 import { RE2JS } from 're2js';
 import { Refusal } from './server.ts';
 
-export type Labels = Record<string, string>;
+export type Labels = Readonly<Record<string, string>>;
 
-export const keyOf = (labels: Labels) => JSON.stringify(labels, Object.keys(labels).sort());
+/** A range query meets the same labels at every step, and the demo's bot shares a thread with this server. */
+export function memoized<T>(derive: (labels: Labels) => T): (labels: Labels) => T {
+  const known = new WeakMap<Labels, T>();
+  return (labels) => {
+    const value = known.get(labels) ?? derive(labels);
+    known.set(labels, value);
+    return value;
+  };
+}
+
+export const keyOf = memoized((labels) => JSON.stringify(labels, Object.keys(labels).sort()));
 
 /** An empty label is no label. */
 export const keep = (labels: Labels, isKept: (name: string) => boolean): Labels =>

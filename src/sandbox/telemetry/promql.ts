@@ -1,6 +1,6 @@
 import type { SyntaxNode } from '@lezer/common';
 import { parser } from '@prometheus-io/lezer-promql';
-import { compile, durationOf, groupBy, keep, type Labels, matcherOf, unquote } from './labels.ts';
+import { compile, durationOf, groupBy, keep, type Labels, matcherOf, memoized, unquote } from './labels.ts';
 import { Refusal } from './server.ts';
 import {
   AGGREGATES,
@@ -117,8 +117,9 @@ export function compilePromql(query: string, tracks: readonly Track[]): Evaluato
     const modifier = node.getChild('AggregateModifier');
     const [names, isWithout] = [namesIn(modifier), Boolean(modifier?.getChild('Without'))];
     const inner = build(childrenOf(node.getChild('FunctionCallBody'))[0]);
-    const grouping = (labels: Labels) =>
-      keep(isWithout ? unnamed(labels) : labels, (name) => names.includes(name) !== isWithout);
+    const grouping = memoized((labels) =>
+      keep(isWithout ? unnamed(labels) : labels, (name) => names.includes(name) !== isWithout),
+    );
     return (at) =>
       groupBy(vector(inner(at)), ({ labels }) => grouping(labels)).map(({ labels, items }) => ({
         labels,
@@ -133,7 +134,7 @@ export function compilePromql(query: string, tracks: readonly Track[]): Evaluato
       unsupported('bool, group_left and group_right');
     const [names, isOn] = [namesIn(clause), Boolean(clause?.getChild('On'))];
     const [left, right] = [build(parts[0]), build(parts.at(-1))];
-    const signature = (labels: Labels) => keep(unnamed(labels), (name) => names.includes(name) === isOn);
+    const signature = memoized((labels) => keep(unnamed(labels), (name) => names.includes(name) === isOn));
     return (at) => operate(textOf(parts[1]).toLowerCase(), left(at), right(at), signature);
   }
 

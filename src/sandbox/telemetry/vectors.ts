@@ -1,4 +1,4 @@
-import { COMPARISONS, groupBy, keep, keyOf, type Labels } from './labels.ts';
+import { COMPARISONS, groupBy, keep, keyOf, type Labels, memoized } from './labels.ts';
 import { Refusal } from './server.ts';
 
 export interface Sample {
@@ -7,7 +7,8 @@ export interface Sample {
 }
 export type Value = number | Sample[];
 
-export const unnamed = (labels: Labels) => keep(labels, (name) => name !== '__name__');
+export const unnamed = memoized((labels) => keep(labels, (name) => name !== '__name__'));
+const unbucketed = memoized((labels) => keep(unnamed(labels), (name) => name !== 'le'));
 export const total = (values: readonly number[]) => values.reduce((sum, value) => sum + value, 0);
 
 export const AGGREGATES: Record<string, (values: number[]) => number> = {
@@ -74,7 +75,7 @@ export function operate(
 }
 
 export function histogramQuantile(quantile: number, buckets: Sample[]): Sample[] {
-  const groups = groupBy(buckets, ({ labels }) => keep(unnamed(labels), (name) => name !== 'le'));
+  const groups = groupBy(buckets, ({ labels }) => unbucketed(labels));
   return groups.map(({ labels, items }) => {
     const sorted = items
       .map((item) => ({
