@@ -26,8 +26,15 @@ test.each([
   await run('rollout', 'undo', `${kind}/web`, '--to-revision=1');
   expect(imagesIn(cluster)).toEqual(['web:1', 'web:1', 'web:1']);
   expect(cluster.list('Pod', 'shop')[0].spec.containers[0].env).toBeUndefined();
-  expect((await run('rollout', 'history', `${kind}/web`)).match(/^\d+/gm)).toEqual(['2', '3', '4']);
-  expect(await run('rollout', 'undo', `${kind}/web`, '--to-revision=4')).toContain('skipped rollback');
+  const revisions = async () => (await run('rollout', 'history', `${kind}/web`)).match(/^\d+/gm);
+  expect(await revisions()).toEqual(['2', '3', '4']);
+
+  // An older kubectl skips an undo to the current revision. From 1.34 on it may send a patch, which must do nothing.
+  const pods = () => cluster.list('Pod', 'shop').map((pod) => pod.metadata.uid);
+  const before = pods();
+  await run('rollout', 'undo', `${kind}/web`, '--to-revision=4');
+  expect(await revisions()).toEqual(['2', '3', '4']);
+  expect(pods()).toEqual(before);
 });
 
 test('kubectl scales, restarts, sets resources and reads logs', async () => {
