@@ -1,20 +1,14 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { vi } from 'vitest';
-import { redisCache } from '../../src/platform/find-redis.ts';
 import { CLI, startProgram } from './process.ts';
-import { tempFolder } from './redis.ts';
+import { FINDS_REDIS, tempFolder } from './redis.ts';
 
 /** `greenlight demo` as a process, in a folder that holds only `files`. All that it writes goes in `temp`. */
 export function runDemo(args, { env = {}, files = {} } = {}) {
   const [cwd, temp] = [tempFolder(), tempFolder()];
   for (const [name, text] of Object.entries(files)) writeFileSync(join(cwd, name), text);
-  const variables = {
-    PATH: process.env.PATH,
-    XDG_CACHE_HOME: join(redisCache(), '../..'),
-    HOME: cwd,
-    TMPDIR: temp,
-  };
+  const variables = { ...FINDS_REDIS, HOME: cwd, TMPDIR: temp };
   const program = startProgram(process.execPath, [CLI, 'demo', ...args], {
     cwd,
     env: { ...variables, ...env },

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished, vi } from 'vitest';
-import { tempFolder } from './redis.ts';
+import { FINDS_REDIS, tempFolder } from './redis.ts';
 
 export const CLI = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
 
@@ -32,7 +32,7 @@ export async function serve({ env, settings = {}, role = 'all' }) {
   writeFileSync(join(cwd, 'greenlight.yaml'), JSON.stringify(settings));
   const program = startProgram(process.execPath, [CLI, 'serve', '--role', role], {
     cwd,
-    env: { PATH: process.env.PATH, ...env },
+    env: { ...FINDS_REDIS, ...env },
   });
   const url = await vi.waitFor(
     () => {

@@ -2,11 +2,14 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
-import { findRedis } from '../../src/platform/find-redis.ts';
+import { findRedis, redisCache } from '../../src/platform/find-redis.ts';
 import { createJobs } from '../../src/platform/jobs.ts';
 import { createLogger } from '../../src/platform/log.ts';
 import { startPrivateRedis } from '../../src/platform/private-redis.ts';
 import { connectRedis } from '../../src/platform/redis.ts';
+
+/** What another process needs to find the tests' Redis, whether it is installed or was fetched. */
+export const FINDS_REDIS = { PATH: process.env.PATH, XDG_CACHE_HOME: join(redisCache(), '../..') };
 
 /** Silent, unless TEST_LOG_LEVEL says otherwise. */
 export const log = createLogger(process.env.TEST_LOG_LEVEL ?? 'silent');

@@ -6,7 +6,7 @@ import { baseSettings, variablesFor } from '../../support/app.ts';
 import { startShop } from '../../support/cluster.ts';
 import { startModel } from '../../support/openai.ts';
 import { CLI } from '../../support/process.ts';
-import { startRedis } from '../../support/redis.ts';
+import { FINDS_REDIS, startRedis } from '../../support/redis.ts';
 import { folderWith } from '../../support/saved-files.ts';
 import { startTestSlack } from '../../support/slack.ts';
 import { startTelemetry } from '../../support/telemetry.ts';
@@ -16,7 +16,7 @@ function doctor(cwd, env): Promise<{ code: number; stdout: string; stderr: strin
     execFile(
       process.execPath,
       [CLI, 'doctor'],
-      { cwd, env: { PATH: process.env.PATH, ...env } },
+      { cwd, env: { ...FINDS_REDIS, ...env } },
       (error, stdout, stderr) => resolve({ code: Number(error?.code ?? 0), stdout, stderr }),
     );
   });
